@@ -1,0 +1,20 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(TBB REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(leastaction_core STATIC ${sources})
+add_library(leastaction::core ALIAS leastaction_core)
+set_target_properties(leastaction_core PROPERTIES EXPORT_NAME core)
+target_compile_features(leastaction_core PUBLIC cxx_std_20)
+target_include_directories(leastaction_core PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/leastaction>)
+target_link_libraries(leastaction_core PRIVATE fmt::fmt hwy::hwy TBB::tbb
+  $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+if(NOT LEASTACTION_SANITIZE)
+  target_compile_options(leastaction_core PRIVATE $<$<CONFIG:Release>:-O2 -ftree-vectorize>
+    $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic> -fno-math-errno)
+endif()

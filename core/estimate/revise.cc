@@ -1,0 +1,140 @@
+#include "core/estimate/revise.h"
+
+#include <algorithm>
+
+#include "core/estimate/normal_equations.h"
+#include "core/estimate/worth.h"
+#include "core/expression/algebra.h"
+
+namespace leastaction {
+namespace {
+
+// The shot's model with the pool's terms beside it, at zero.
+Model Widened(const Model& model, const std::vector<Term>& pool) {
+  Model wide = model;
+  for (const Term& term : pool) {
+    const bool present = std::ranges::any_of(wide.terms, [&](const Term& t) { return t.SameShape(term); });
+    // A constant inside a term at zero would have no effect to be fitted by.
+    if (!present && TunableMagnitudes({term}).empty()) wide.terms.push_back({term.kind, term.shape});
+  }
+  return wide;
+}
+
+class LinearisedSearch {
+ public:
+  struct Subset {
+    std::vector<bool> used;  // By parameter.
+    Series parameters;
+    double misfit = INFINITY;
+  };
+
+  LinearisedSearch(const Motion& motion, const Prior& prior, const Shot& shot, const Model& wide, const Deadline& deadline)
+      : prior_(prior), misfit_(shot.misfit), worth_(shot.misfit, shot.model.terms), simulator_(motion, wide, true) {
+    reduced_ = NormalEquations(motion, simulator_, shot, simulator_.initial_parameters(), deadline).Reduce(1e-12);
+    for (const Term& term : wide.terms) {
+      if (!term.fixed) terms_.push_back(&term);
+    }
+    for (size_t s = 0; s < shot.segments.size(); ++s) {
+      for (size_t row = 0; row < shot.residuals[s].size(); ++row) {
+        loss_ += RobustLoss(shot.residuals[s][row] / shot.spreads[row % motion.size()]);
+      }
+    }
+    loss_ = std::max(loss_, 0.5 * misfit_.samples);
+  }
+
+  Subset Start() const {
+    std::vector<bool> used;
+    for (const double value : simulator_.initial_parameters()) used.push_back(value != 0);
+    return Solve(std::move(used));
+  }
+
+  // The best addition, removal or swap, if any is worth its price.
+  std::optional<Subset> Step(const Subset& from) const {
+    std::optional<Subset> best;
+    double most = 0.01;
+    const auto consider = [&](std::initializer_list<size_t> toggled) {
+      std::vector<bool> used = from.used;
+      double price = 0;
+      for (const size_t p : toggled) {
+        if (used[p] && prior_.Requires(*terms_[p])) return;
+        used[p] = !used[p];
+        price += used[p] ? Price(*terms_[p]) : -Price(*terms_[p]);
+      }
+      Subset next = Solve(std::move(used));
+      double gain = worth_(from.misfit, next.misfit) - price;
+      if (Feeds(next)) gain = -INFINITY;
+      if (Feeds(from) && price < 0) gain = 1e3 + worth_(from.misfit, next.misfit) - (Feeds(next) ? 500 : 0);
+      if (gain > most) {
+        most = gain;
+        best = std::move(next);
+      }
+    };
+    for (size_t p = 0; p < terms_.size(); ++p) consider({p});
+    for (size_t out = 0; out < terms_.size() && !best; ++out) {
+      for (size_t in = 0; in < terms_.size() && from.used[out]; ++in) {
+        const bool related = (CoordinatesIn(terms_[in]->shape) & CoordinatesIn(terms_[out]->shape)) != 0;
+        if (!from.used[in] && related && terms_[in]->kind == terms_[out]->kind) consider({out, in});
+      }
+    }
+    return best;
+  }
+
+  std::vector<Term> Terms(const Subset& subset) const {
+    std::vector<Term> terms = simulator_.WithParameters(subset.parameters).terms;
+    std::erase_if(terms, [](const Term& term) { return term.coefficient == 0; });
+    return terms;
+  }
+
+ private:
+  bool Feeds(const Subset& subset) const {
+    for (size_t p = 0; p < terms_.size(); ++p) {
+      if (terms_[p]->kind == TermKind::kDissipation && subset.parameters[p] < 0 && !prior_.Requires(*terms_[p])) return true;
+    }
+    return false;
+  }
+
+  Subset Solve(std::vector<bool> used) const {
+    const Series& initial = simulator_.initial_parameters();
+    Vector step = Vector::Zero(std::ssize(initial));
+    std::vector<Index> free;
+    for (size_t p = 0; p < used.size(); ++p) {
+      if (used[p]) free.push_back(static_cast<Index>(p));
+      if (!used[p]) step[p] = -initial[p];
+    }
+    const Vector gradient = reduced_.gradient + reduced_.hessian.lazyProduct(step);
+    step(free) = -SolveDamped(reduced_.hessian(free, free), gradient(free), 1e-10);
+    const double change = step.dot(2 * reduced_.gradient + reduced_.hessian.lazyProduct(step));
+    Subset subset{std::move(used), initial, misfit_.total * std::max(1 + change / loss_, 1e-6)};
+    for (size_t p = 0; p < initial.size(); ++p) subset.parameters[p] += step[p];
+    return subset;
+  }
+
+  const Prior& prior_;
+  Misfit misfit_;
+  Worth worth_;
+  Simulator simulator_;
+  NormalEquations::Reduced reduced_;
+  std::vector<const Term*> terms_;  // Of the first parameters; inner constants follow them.
+  double loss_ = 0;
+};
+
+}  // namespace
+
+std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior, const Shot& shot,
+                                                const std::vector<Term>& pool, const Deadline& deadline) {
+  constexpr int kMostSteps = 12;
+  const Model wide = Widened(shot.model, pool);
+  const LinearisedSearch search(motion, prior, shot, wide, deadline);
+  std::vector<LinearisedSearch::Subset> path{search.Start()};
+  while (path.size() <= kMostSteps && !deadline.passed()) {
+    std::optional<LinearisedSearch::Subset> next = search.Step(path.back());
+    if (!next) break;
+    path.push_back(std::move(*next));
+  }
+  std::vector<std::vector<Term>> proposals;
+  if (path.size() > 1) proposals.push_back(search.Terms(path.back()));
+  if (path.size() > 2) proposals.push_back(search.Terms(path[1]));
+  return proposals;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,65 @@
+#include "core/estimate/segment.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace leastaction {
+
+Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fitted_end, size_t end) {
+  Segment segment{piece, begin, fitted_end, end, Series(2 * static_cast<size_t>(motion.size()))};
+  const Piece& source = motion.pieces[piece];
+  for (int i = 0; i < motion.size(); ++i) {
+    segment.start[i] = source.Position(i, source.times[begin]);
+    segment.start[motion.size() + i] = source.Velocity(i, source.times[begin]);
+  }
+  return segment;
+}
+
+double SegmentSeconds(const Motion& motion) { return std::max(motion.period(), 12 * motion.step); }
+
+Segments CutSegments(const Motion& motion, Samples samples, double seconds) {
+  constexpr size_t kFewestSamples = 5;
+  Segments segments;
+  for (size_t p = 0; p < motion.pieces.size(); ++p) {
+    const Piece& piece = motion.pieces[p];
+    const size_t begin = samples == Samples::kValidation ? piece.training : 0;
+    const size_t end = samples == Samples::kTraining ? piece.training : piece.times.size();
+    if (end < begin + kFewestSamples) continue;
+    const double wanted = std::round((piece.times[end - 1] - piece.times[begin]) / seconds);
+    const size_t count = std::clamp<size_t>(static_cast<size_t>(wanted), 1, (end - begin) / kFewestSamples);
+    for (size_t s = 0; s < count; ++s) {
+      const size_t last = begin + (end - begin) * (s + 1) / count;
+      segments.push_back(MakeSegment(motion, p, begin + (end - begin) * s / count, last, last));
+    }
+  }
+  return segments;
+}
+
+Segments Spread(Segments segments, size_t most) {
+  if (segments.size() <= most) return segments;
+  Segments kept;
+  for (size_t i = 0; i < most; ++i) kept.push_back(std::move(segments[i * segments.size() / most]));
+  return kept;
+}
+
+Segments JoinSegments(const Segments& segments, size_t count) {
+  Segments joined;
+  size_t members = 0;
+  for (const Segment& segment : segments) {
+    if (members % count != 0 && joined.back().piece == segment.piece && joined.back().end == segment.begin) {
+      joined.back().fitted_end = joined.back().end = segment.end;
+      joined.back().fineness = std::max(joined.back().fineness, segment.fineness);
+      ++members;
+    } else {
+      joined.push_back(segment);
+      members = 1;
+    }
+  }
+  return joined;
+}
+
+double MotionSize(const Motion& motion, int i) {
+  return std::min(motion.scales[i].position, motion.scales[i].velocity * motion.period() / 2);
+}
+
+}  // namespace leastaction

@@ -1,0 +1,67 @@
+#include "core/estimate/verdict.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "core/estimate/worth.h"
+#include "core/expression/algebra.h"
+
+namespace leastaction {
+namespace {
+
+// Errors beyond noise, as shares of the error of naive extrapolation.
+constexpr double kNoBetter = 0.3;
+constexpr double kFarBelow = 0.1;
+
+// The most terms of L that involve the same variables in the same way. Several such terms are the
+// start of a series for a function that the search does not have. The sine beside a cosine is only
+// its phase, and counts with it.
+size_t LongestSeries(const Model& model) {
+  std::map<std::pair<uint32_t, uint32_t>, std::set<Expr>> groups;
+  size_t longest = 0;
+  for (const Term& term : model.terms) {
+    if (term.kind != TermKind::kLagrangian) continue;
+    auto& group = groups[{CoordinatesIn(term.shape, Quantity::kPosition), CoordinatesIn(term.shape, Quantity::kVelocity)}];
+    group.insert(term.shape.op() == Op::kSin ? Cos(term.shape.Argument()) : term.shape);
+    longest = std::max(longest, group.size());
+  }
+  return longest;
+}
+
+std::string Percent(double share) { return share < 1e-5 ? "under 0.001 %" : fmt::format("{:.2g} %", std::min(100 * share, 99.0)); }
+
+}  // namespace
+
+Judgement Judge(const Trial& trial, const Validation& validation, const Neighbourhood& neighbourhood) {
+  const Model& model = trial.training.model;
+  if (validation.errors.empty()) return {Verdict::kNoLaw, "No held-out forecast could be made, so nothing vouches for the model."};
+  if (!validation.moves) return {Verdict::kNoLaw, "The held-out samples are noise: they hold no motion to forecast."};
+  const bool at_floor = Worth(trial.training.misfit, model.terms).at_floor() && trial.training.misfit.total < 0.1 &&
+                        trial.held_out.total < 2 * trial.training.misfit.total + 1e-8;
+  const double ratio = validation.against_extrapolation;
+  if (!(ratio < (at_floor ? 1.5 : 1) * kNoBetter) || !trial.training.misfit.valid()) {
+    return {Verdict::kNoLaw,
+            fmt::format("Held-out forecasts miss by {:.0f} % of what naive extrapolation does, so the motion may be random or "
+                        "depend on something that was not recorded.", std::min(100 * ratio, 9999.0))};
+  }
+  const std::string error = Percent(validation.relative_error);
+  const size_t n = model.size();
+  const size_t terms = std::ranges::count(model.terms, TermKind::kLagrangian, &Term::kind);
+  const bool exact = at_floor && neighbourhood.cliff > 100;
+  const bool sprawls = terms > n * (n + 1) / 2 + (at_floor ? 4 : 3) * n;
+  if (!exact && (LongestSeries(model) >= (at_floor ? 4 : 3) || sprawls)) {
+    return {Verdict::kApproximate, fmt::format("Held-out forecasts miss by {} of the motion, but with a series of terms that "
+                                               "stands in for the law over the recorded range only.", error)};
+  }
+  if (at_floor) return {Verdict::kLawFound, "On held-out samples nothing but noise is left, and more terms add nothing."};
+  if (ratio > kFarBelow || neighbourhood.headroom > 10) {
+    return {Verdict::kApproximate, fmt::format("Held-out forecasts miss by {} of the motion, and the errors have a pattern that "
+                                               "the model does not explain.", error)};
+  }
+  return {Verdict::kLawFound, fmt::format("Held-out forecasts miss by only {} of the motion, and more terms add little.", error)};
+}
+
+}  // namespace leastaction

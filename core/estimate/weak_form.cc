@@ -1,0 +1,172 @@
+#include "core/estimate/weak_form.h"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/error.h"
+#include "core/expression/algebra.h"
+#include "core/expression/tape.h"
+
+namespace leastaction {
+namespace {
+
+// The noise on a window's mean acceleration. The factor is that of φ = (1 − s²)⁶.
+double AccelerationNoise(const Motion& motion, int i, double half_width) {
+  return 11.7 * motion.scales[i].noise * std::sqrt(motion.step / half_width) / Square(half_width);
+}
+
+double TrainingSpan(const Piece& piece) {
+  return piece.training < 2 ? 0 : piece.times[piece.training - 1] - piece.times[0];
+}
+
+// Narrow windows tell terms apart, and wide ones average noise.
+double ChooseHalfWidth(const Motion& motion) {
+  double half_width = std::max(1.6 / motion.frequency, 4 * motion.step);
+  const auto noisy = [&] {
+    for (int i = 0; i < motion.size(); ++i) {
+      if (AccelerationNoise(motion, i, half_width) > 0.02 * motion.scales[i].acceleration) return true;
+    }
+    return false;
+  };
+  while (half_width * motion.frequency < 4 && noisy()) half_width *= 1.1;
+  double longest = 0;
+  for (const Piece& piece : motion.pieces) longest = std::max(longest, TrainingSpan(piece));
+  return std::min(half_width, longest / 3);
+}
+
+}  // namespace
+
+WeakForm::WeakForm(const Motion& motion, size_t most_windows) : motion_(motion), grid_(4 * static_cast<size_t>(motion.size())) {
+  const double half_width = ChooseHalfWidth(motion);
+  if (!(half_width > 0)) throw InputError("the recording is too short to fit");
+  const int half_points = 4 * static_cast<int>(std::clamp(half_width * motion.bandwidth / 4, 4.0, 6.0));
+  double area = 0;
+  for (int j = 1 - half_points; j < half_points; ++j) {
+    const double s = static_cast<double>(j) / half_points;
+    bump_.push_back(std::pow(1 - s * s, 6));
+    bump_slope_.push_back(-12 * s * std::pow(1 - s * s, 5) / half_width);
+    area += bump_.back();
+  }
+  for (double& weight : bump_) weight /= area;
+  for (double& weight : bump_slope_) weight /= area;
+  PlaceWindows(half_width, half_points, most_windows);
+  MeasureAccelerations(half_width);
+}
+
+void WeakForm::PlaceWindows(double half_width, int half_points, size_t most_windows) {
+  const double spacing = half_width / half_points;
+  double usable = 0;
+  for (const Piece& piece : motion_.pieces) usable += std::max(0.0, TrainingSpan(piece) - 2 * half_width);
+  const auto stride = static_cast<size_t>(std::max(half_points / 4.0, std::ceil(usable / spacing / most_windows)));
+  const int n = coordinates();
+  // The count of points runs on from piece to piece, so many short ones share the windows fairly.
+  size_t first = 0;
+  for (const Piece& piece : motion_.pieces) {
+    const double room = TrainingSpan(piece) / spacing - 2 * half_points;
+    size_t filled = 0;
+    for (; first <= room; first += stride) {
+      for (size_t point = std::max(first, filled); point < first + bump_.size(); ++point) {
+        const double t = piece.times[0] + (point + 1) * spacing;
+        for (int i = 0; i < n; ++i) {
+          grid_[i].push_back(piece.Position(i, t));
+          grid_[n + i].push_back(piece.Velocity(i, t));
+          grid_[3 * n + i].push_back(piece.Force(i, t));
+        }
+      }
+      filled = first + bump_.size();
+      starts_.push_back(points() - bump_.size());
+    }
+    if (room >= 0) first -= static_cast<size_t>(room) + 1;
+  }
+}
+
+void WeakForm::MeasureAccelerations(double half_width) {
+  for (int i = 0; i < coordinates(); ++i) {
+    Series accelerations(windows());
+    Integrate(bump_slope_, grid_[coordinates() + i].data(), -1, accelerations.data());
+    // A coordinate that does not accelerate must not drown the others in its noise.
+    const double noise = AccelerationNoise(motion_, i, half_width);
+    units_.push_back(std::max({Rms(accelerations), 5 * noise, 0.01 * motion_.scales[i].velocity * motion_.frequency}));
+    noise_loss_ += Square(noise / units_.back()) / coordinates();
+  }
+}
+
+void WeakForm::Integrate(const Series& weights, const double* values, double factor, double* sums) const {
+  using Window = Eigen::Map<const Eigen::VectorXd>;
+  const Window bump(weights.data(), std::ssize(weights));
+  for (size_t w = 0; w < starts_.size(); ++w) sums[w] += factor * bump.dot(Window(values + starts_[w], bump.size()));
+}
+
+std::vector<const double*> WeakForm::Inputs() const {
+  std::vector<const double*> inputs;
+  inputs.reserve(grid_.size());
+  for (const Series& series : grid_) inputs.push_back(series.data());
+  return inputs;
+}
+
+ColumnPtr WeakForm::Build(const Term& term) const {
+  if (!IsFinite(term.shape)) return nullptr;
+  auto column = std::make_shared<TermColumn>(TermColumn{term, CoordinatesIn(term.shape)});
+  const size_t count = windows();
+  column->equations.resize(coordinates() * count);
+  column->mass.reserve(coordinates() * (coordinates() + 1) / 2);
+
+  struct Part {
+    const Series* weights;
+    double factor;
+    double* sums;
+  };
+  std::vector<Part> parts;
+  std::vector<Tape::Value> outputs;
+  const auto add = [&](Tape::Value value, Part part) {
+    if (value == Tape::kZero) return;
+    outputs.push_back(value);
+    parts.push_back(part);
+  };
+  Tape tape(coordinates());
+  const Tape::Value value = tape.Insert(term.shape);
+  for (int i = 0; i < coordinates(); ++i) {
+    if ((column->coordinates >> i & 1) == 0) continue;
+    double* equation = &column->equations[i * count];
+    const Tape::Value momentum = tape.Derivative(value, {Quantity::kVelocity, i});
+    if (term.kind == TermKind::kDissipation) {
+      add(momentum, {&bump_, units_[i], equation});
+      continue;
+    }
+    add(momentum, {&bump_slope_, -units_[i], equation});
+    add(tape.Derivative(value, {Quantity::kPosition, i}), {&bump_, -units_[i], equation});
+    for (int j = 0; j <= i; ++j) {
+      const Tape::Value mass = tape.Derivative(momentum, {Quantity::kVelocity, j});
+      if (mass == Tape::kZero) continue;
+      column->mass.push_back({i, j, Series(count)});
+      add(mass, {&bump_, units_[i] * units_[j], column->mass.back().values.data()});
+    }
+  }
+  // log(x) has a finite slope where it has no value, so the value is looked at too.
+  if (Contains(term.shape, Op::kLog)) add(value, {&bump_, 0, column->equations.data()});
+
+  thread_local Series values;
+  values.resize(std::max(values.size(), outputs.size() * points()));
+  std::vector<double*> targets(outputs.size());
+  for (size_t k = 0; k < outputs.size(); ++k) targets[k] = &values[k * points()];
+  tape.Compile(outputs).Run(Inputs(), targets, points());
+
+  // A total derivative has parts that cancel.
+  double largest_part = 0;
+  for (size_t k = 0; k < parts.size(); ++k) {
+    Integrate(*parts[k].weights, targets[k], parts[k].factor, parts[k].sums);
+    largest_part = std::max(largest_part, Rms({parts[k].sums, count}));
+  }
+  double squares = Square(Rms(column->equations)) * coordinates();
+  for (const TermColumn::MassEntry& entry : column->mass) squares += Square(Rms(entry.values));
+  column->norm = std::sqrt(squares);
+  if (!std::isnormal(squares) || column->norm < 1e-3 * largest_part) return nullptr;
+  for (double& x : column->equations) x /= column->norm;
+  for (TermColumn::MassEntry& entry : column->mass) {
+    for (double& x : entry.values) x /= column->norm;
+  }
+  return column;
+}
+
+}  // namespace leastaction

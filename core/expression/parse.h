@@ -1,0 +1,21 @@
+// Reads the part of SymPy's notation that Print writes:
+//
+//   sum     := product {("+" | "-") product}
+//   product := signed {("*" | "/") signed}
+//   signed  := ("+" | "-") signed | atom [("**" | "^") signed]      (a constant exponent)
+//   atom    := number | "pi" | name | name "_dot" | function "(" sum ")" | "(" sum ")"
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/base/limits.h"
+#include "core/expression/expr.h"
+
+namespace leastaction {
+
+// `names` are those of the coordinates. Throws InputError with the place of the fault.
+Expr Parse(std::string_view text, std::span<const std::string> names, const Limits& limits = {});
+
+}  // namespace leastaction

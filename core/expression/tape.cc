@@ -1,0 +1,211 @@
+#include "core/expression/tape.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace leastaction {
+namespace {
+
+constexpr Tape::Value kNone = UINT32_MAX;
+
+Code CodeOf(Op function) {
+  switch (function) {
+    case Op::kSin: return Code::kSin;
+    case Op::kCos: return Code::kCos;
+    case Op::kExp: return Code::kExp;
+    case Op::kLog: return Code::kLog;
+    case Op::kAbs: return Code::kAbs;
+    default: return Code::kSign;
+  }
+}
+
+bool IsLeaf(Code code) { return code == Code::kInput || code == Code::kConstant; }
+
+}  // namespace
+
+Tape::Tape(int coordinates)
+    : coordinates_(coordinates), buckets_(256, kNone), rates_(4 * static_cast<size_t>(coordinates)) {
+  entries_.reserve(128);
+  Constant(0);
+  Constant(1);
+}
+
+Tape::Value& Tape::Bucket(const Entry& entry) {
+  uint64_t hash = std::bit_cast<uint64_t>(entry.constant + 0.0) ^ static_cast<uint64_t>(entry.code);
+  hash = std::rotl(hash, 32) + entry.left * 0x10001ULL + entry.right * 0x3000503ULL;
+  for (size_t i = hash * 0x9E3779B97F4A7C15ULL >> 36;; ++i) {
+    Value& bucket = buckets_[i & (buckets_.size() - 1)];
+    if (bucket == kNone || entries_[bucket] == entry) return bucket;
+  }
+}
+
+Tape::Value Tape::Intern(const Entry& entry) {
+  if (2 * entries_.size() >= buckets_.size()) {
+    buckets_.assign(4 * buckets_.size(), kNone);
+    for (Value i = 0; i < entries_.size(); ++i) Bucket(entries_[i]) = i;
+  }
+  Value& bucket = Bucket(entry);
+  if (bucket == kNone) {
+    bucket = entries_.size();
+    entries_.push_back(entry);
+  }
+  return bucket;
+}
+
+Tape::Value Tape::Constant(double value) {
+  return Intern({.code = Code::kConstant, .constant = value});
+}
+
+Tape::Value Tape::Input(Variable variable) {
+  const int index = static_cast<int>(variable.quantity) * coordinates_ + variable.coordinate;
+  return Intern({.code = Code::kInput, .constant = static_cast<double>(index)});
+}
+
+Tape::Value Tape::ExtraInput(size_t index) {
+  return Intern({.code = Code::kInput, .constant = 4.0 * coordinates_ + index});
+}
+
+Tape::Value Tape::Record(Code code, Value left, Value right) {
+  if (entries_[left].code == Code::kConstant && entries_[right].code == Code::kConstant) {
+    return Constant(ApplyCode(code, entries_[left].constant, entries_[right].constant));
+  }
+  return Intern({code, left, right});
+}
+
+Tape::Value Tape::Add(Value a, Value b) {
+  if (a > b) std::swap(a, b);
+  return a == kZero ? b : Record(Code::kAdd, a, b);
+}
+
+Tape::Value Tape::Sub(Value a, Value b) {
+  if (a == b) return kZero;
+  return b == kZero ? a : Record(Code::kSub, a, b);
+}
+
+Tape::Value Tape::Mul(Value a, Value b) {
+  if (a > b) std::swap(a, b);
+  if (a == kZero) return kZero;
+  return a == kOne ? b : Record(Code::kMul, a, b);
+}
+
+Tape::Value Tape::Div(Value a, Value b) {
+  return a == kZero || b == kOne ? a : Record(Code::kDiv, a, b);
+}
+
+Tape::Value Tape::Power(Value base, double exponent) {
+  if (exponent < 0) return Div(kOne, Power(base, -exponent));
+  if (exponent == 0) return kOne;
+  const double whole = std::floor(exponent);
+  if (exponent - whole == 0.5) return Mul(Power(base, whole), Call(Code::kSqrt, base));
+  if (exponent != whole || !(exponent < 1e6)) {
+    return Call(Code::kExp, Mul(Constant(exponent), Call(Code::kLog, base)));
+  }
+  const Value half = Power(base, std::floor(whole / 2));
+  return Mul(Mul(half, half), std::fmod(whole, 2) == 1 ? base : kOne);
+}
+
+Tape::Value Tape::Insert(const Expr& expr, std::span<const Parameter> parameters) {
+  const auto leaf = [&](const Node& node) {
+    if (node.op == Op::kVariable) return Input(node.variable());
+    const auto found = std::ranges::find(parameters, std::abs(node.value), &Parameter::magnitude);
+    if (!node.tunable || found == parameters.end()) return Constant(node.value);
+    return node.value < 0 ? Sub(kZero, found->value) : found->value;
+  };
+  std::vector<Value> stack;
+  for (const Node& node : expr.nodes()) {
+    if (node.arity == 0) {
+      stack.push_back(leaf(node));
+    } else if (node.arity == 1) {
+      Value& x = stack.back();
+      x = node.op == Op::kPow ? Power(x, node.value) : Call(CodeOf(node.op), x);
+    }
+    for (int i = 1; i < node.arity; ++i) {
+      const Value last = stack.back();
+      stack.pop_back();
+      stack.back() = node.op == Op::kAdd ? Add(stack.back(), last) : Mul(stack.back(), last);
+    }
+  }
+  return stack.back();
+}
+
+Tape::Value Tape::Derivative(Value of, Variable by) { return Differentiate(of, Input(by)); }
+
+Tape::Value Tape::Differentiate(Value of, Value input) {
+  const Entry entry = entries_[of];
+  if (IsLeaf(entry.code)) return of == input ? kOne : kZero;
+  std::vector<Value>& known = rates_[static_cast<size_t>(entries_[input].constant)];
+  if (known.size() <= of) known.resize(entries_.size(), kNone);
+  if (known[of] == kNone) {
+    const Value left = Differentiate(entry.left, input);
+    const Value right = Differentiate(entry.right, input);
+    known[of] = left == kZero && right == kZero ? kZero : ChainRule(of, left, right);
+  }
+  return known[of];
+}
+
+Tape::Value Tape::ChainRule(Value of, Value left_rate, Value right_rate) {
+  const auto [code, x, y, unused] = entries_[of];
+  switch (code) {
+    case Code::kAdd: return Add(left_rate, right_rate);
+    case Code::kSub: return Sub(left_rate, right_rate);
+    case Code::kMul: {
+      const Value first = Mul(left_rate, y);
+      return Add(first, Mul(x, right_rate));
+    }
+    case Code::kDiv: return Div(Sub(left_rate, Mul(of, right_rate)), y);
+    case Code::kSqrt: return Div(left_rate, Add(of, of));
+    case Code::kSin: return Mul(left_rate, Call(Code::kCos, x));
+    case Code::kCos: return Sub(kZero, Mul(left_rate, Call(Code::kSin, x)));
+    case Code::kExp: return Mul(left_rate, of);
+    case Code::kLog: return Div(left_rate, x);
+    case Code::kAbs: return Mul(left_rate, Call(Code::kSign, x));
+    default: return kZero;
+  }
+}
+
+Program Tape::Compile(std::span<const Value> outputs) const {
+  // The last entry that reads each value; zero for one that nothing needs.
+  std::vector<Value> last_use(entries_.size(), 0);
+  for (const Value output : outputs) last_use[output] = kNone;
+  for (Value i = entries_.size(); i-- > 0;) {
+    if (last_use[i] == 0 || IsLeaf(entries_[i].code)) continue;
+    for (const Value operand : {entries_[i].left, entries_[i].right}) {
+      last_use[operand] = std::max(last_use[operand], i);
+    }
+  }
+  Program program;
+  std::vector<uint32_t> slot(entries_.size());
+  for (const Code leaf : {Code::kConstant, Code::kInput}) {
+    for (Value i = 0; i < entries_.size(); ++i) {
+      if (last_use[i] == 0 || entries_[i].code != leaf) continue;
+      slot[i] = program.registers++;
+      if (leaf == Code::kConstant) {
+        program.constants.push_back(entries_[i].constant);
+      } else {
+        program.loads.push_back({slot[i], static_cast<uint32_t>(entries_[i].constant)});
+      }
+    }
+  }
+  // Reusing registers keeps a batch inside the cache.
+  std::vector<uint32_t> free;
+  for (Value i = 0; i < entries_.size(); ++i) {
+    const Entry& entry = entries_[i];
+    if (last_use[i] == 0 || IsLeaf(entry.code)) continue;
+    const auto release = [&](Value operand) {
+      if (last_use[operand] == i && entries_[operand].code != Code::kConstant) {
+        free.push_back(slot[operand]);
+      }
+    };
+    release(entry.left);
+    if (entry.right != entry.left) release(entry.right);
+    if (free.empty()) free.push_back(program.registers++);
+    slot[i] = free.back();
+    free.pop_back();
+    program.instructions.push_back({entry.code, slot[i], slot[entry.left], slot[entry.right]});
+  }
+  for (const Value output : outputs) program.results.push_back(slot[output]);
+  return program;
+}
+
+}  // namespace leastaction

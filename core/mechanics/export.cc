@@ -1,0 +1,180 @@
+#include "core/mechanics/export.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/mechanics/equations.h"
+
+namespace leastaction {
+namespace {
+
+constexpr const char* kPython = R"py("""Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+
+L = {lagrangian}
+R = {dissipation}
+
+Coordinates: {names}. Run as a script, it prints a forecast as CSV:
+
+    python3 model.py DURATION STEP POSITION... VELOCITY...
+"""
+import sys
+
+import numpy as np
+from numpy import abs as Abs, cos, exp, log, sin, sqrt  # noqa: F401
+from scipy.integrate import solve_ivp
+
+NAMES = {list}
+SLIP = 1e-6  # Dry friction is rounded off below this speed, so that the integrator can rest.
+
+
+def sign(x):
+    return np.tanh(x / SLIP)
+
+
+def _mass_and_force({arguments}):
+    return (
+        [
+{mass}        ],
+        [
+{force}        ],
+    )
+
+
+def accelerations(q, v, u=(0.0,) * len(NAMES)):
+    """Solves M a = force at positions q, velocities v and applied forces u."""
+    mass, force = _mass_and_force(*q, *v, *u)
+    return np.linalg.solve(np.array(mass, float), np.array(force, float))
+
+
+def simulate(q, v, times, u=lambda t: (0.0,) * len(NAMES)):
+    """Returns a row of positions and velocities for each time."""
+    n = len(NAMES)
+
+    def slope(t, y):
+        return np.concatenate([y[n:], accelerations(y[:n], y[n:], u(t))])
+
+    start = np.array([*q, *v], float)
+    size = np.abs(start).max() or 1.0
+    run = solve_ivp(slope, (times[0], times[-1]), start, "{method}", times, rtol=1e-10,
+                    atol=1e-12 * size)
+    if not run.success:
+        raise ArithmeticError(run.message)
+    return run.y.T
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 + 2 * len(NAMES):
+        sys.exit(__doc__)
+    duration, step, *state = map(float, sys.argv[1:])
+    times = step * np.arange(round(duration / step) + 1)
+    rows = simulate(state[: len(NAMES)], state[len(NAMES) :], times)
+    header = ",".join(["t", *NAMES, *(name + "_dot" for name in NAMES)])
+    np.savetxt(sys.stdout, np.column_stack([times, rows]), "%.15g", ",", header=header, comments="")
+)py";
+
+constexpr const char* kC = R"c(/* Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+ *
+ * L = {lagrangian}
+ * R = {dissipation}
+ *
+ * The arrays are indexed by coordinate: {names}.
+ */
+#include <math.h>
+
+#define LEASTACTION_COORDINATES {n}
+
+static inline double sign(double x) {{ return (x > 0) - (x < 0); }}
+
+/* Writes the accelerations to a, from positions q, velocities v and applied forces u (or null). */
+void leastaction_accelerations(const double *q, const double *v, const double *u, double *a) {{
+  enum {{ n = LEASTACTION_COORDINATES }};
+{variables}  /* Each row is one of the mass matrix, then the force. */
+  double m[n][n + 1] = {{
+{rows}  }};
+  (void)u;
+  for (int k = 0; k < n; ++k)
+    for (int i = k + 1; i < n; ++i)
+      for (int j = n; j >= k; --j) m[i][j] -= m[i][k] / m[k][k] * m[k][j];
+  for (int i = n - 1; i >= 0; --i) {{
+    a[i] = m[i][n];
+    for (int j = i + 1; j < n; ++j) a[i] -= m[i][j] * a[j];
+    a[i] /= m[i][i];
+  }}
+}}
+)c";
+
+std::string PrintAll(const std::vector<Expr>& exprs, const std::vector<std::string>& names, Notation notation) {
+  std::string text;
+  for (const Expr& expr : exprs) text += (text.empty() ? "" : ", ") + Print(expr, names, {notation});
+  return text;
+}
+
+std::string Variables(const Model& model, std::initializer_list<Quantity> quantities) {
+  std::vector<Expr> variables;
+  for (const Quantity quantity : quantities) {
+    for (int i = 0; i < model.size(); ++i) variables.emplace_back(Variable{quantity, i});
+  }
+  return PrintAll(variables, NamesOf(model.coordinates), Notation::kSympy);
+}
+
+}  // namespace
+
+std::string ExportSympy(const Model& model) {
+  return fmt::format(
+      "from sympy import Abs, cos, exp, log, sign, sin, sqrt, symbols\n\n"
+      "{0} = symbols(\"{0}\", real=True)\nL, R = (\n    {1},\n    {2},\n)\n",
+      Variables(model, {Quantity::kPosition, Quantity::kVelocity}), model.Text(TermKind::kLagrangian),
+      model.Text(TermKind::kDissipation));
+}
+
+std::string ExportLatex(const Model& model) {
+  const PrintOptions options{Notation::kLatex, 6};
+  std::vector<std::string> lines{"L = " + model.Text(TermKind::kLagrangian, options)};
+  if (const std::string loss = model.Text(TermKind::kDissipation, options); loss != "0") lines.push_back("R = " + loss);
+  std::ranges::copy(PrintEquations(model, options), std::back_inserter(lines));
+  for (std::string& line : lines) line.insert(line.find('='), "&");
+  return fmt::format("\\begin{{aligned}}\n{}\n\\end{{aligned}}\n", fmt::join(lines, " \\\\\n"));
+}
+
+std::string ExportPython(const Model& model) {
+  const std::vector<std::string> names = NamesOf(model.coordinates);
+  const Equations equations = DeriveEquations(model);
+  std::string mass, force;
+  for (int i = 0; i < model.size(); ++i) {
+    mass += fmt::format("            [{}],\n", PrintAll(equations.mass[i], names, Notation::kSympy));
+    force += fmt::format("            {},\n", Print(equations.force[i], names));
+  }
+  const bool stiff = std::ranges::any_of(model.terms, &Term::IsDryFriction);
+  return fmt::format(
+      fmt::runtime(kPython), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
+      fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
+      fmt::arg("names", Variables(model, {Quantity::kPosition})),
+      fmt::arg("list", fmt::format("[\"{}\"]", fmt::join(names, "\", \""))),
+      fmt::arg("arguments", Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce})),
+      fmt::arg("mass", mass), fmt::arg("force", force), fmt::arg("method", stiff ? "LSODA" : "DOP853"));
+}
+
+std::string ExportC(const Model& model) {
+  // Names of the function's own keep clear of its arguments and of <math.h>.
+  std::vector<std::string> names;
+  std::string variables;
+  for (int i = 0; i < model.size(); ++i) {
+    names.push_back(fmt::format("q{}", i));
+    variables += fmt::format("  const double q{0} = q[{0}], q{0}_dot = v[{0}]; /* {1} */\n  (void)q{0}, (void)q{0}_dot;\n",
+                             i, model.coordinates[i].name);
+    if (!model.coordinates[i].force.empty()) variables += fmt::format("  const double u_q{0} = u ? u[{0}] : 0;\n", i);
+  }
+  Equations equations = DeriveEquations(model);
+  std::string rows;
+  for (int i = 0; i < model.size(); ++i) {
+    equations.mass[i].push_back(equations.force[i]);
+    rows += fmt::format("    {{{}}},\n", PrintAll(equations.mass[i], names, Notation::kC));
+  }
+  return fmt::format(fmt::runtime(kC), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
+                     fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
+                     fmt::arg("names", Variables(model, {Quantity::kPosition})), fmt::arg("n", model.size()),
+                     fmt::arg("variables", variables), fmt::arg("rows", rows));
+}
+
+}  // namespace leastaction

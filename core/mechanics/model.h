@@ -1,0 +1,64 @@
+// A model is a Lagrangian L(q, v), a dissipation function R(q, v) and measured forces u:
+//
+//   d/dt ∂L/∂v − ∂L/∂q + ∂R/∂v = u
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/expression/expr.h"
+#include "core/expression/print.h"
+#include "core/motion/recording.h"
+
+namespace leastaction {
+
+enum class TermKind : uint8_t {
+  kLagrangian,
+  kDissipation,
+  kForce,  // Σ uᵢqᵢ. Only during a search, while the scale is still free.
+};
+
+struct Term {
+  bool SameShape(const Term& other) const { return kind == other.kind && shape == other.shape; }
+  bool IsDryFriction() const { return kind == TermKind::kDissipation && shape.op() == Op::kAbs; }
+
+  TermKind kind = TermKind::kLagrangian;
+  Expr shape;
+  double coefficient = 0;
+  double standard_error = 0;  // Zero where none was estimated.
+  bool fixed = false;         // Set by the user or by the choice of scale, not fitted.
+};
+
+// A fitted number inside terms, such as the k of exp(-k*x).
+struct InnerConstant {
+  double value = 0;
+  double standard_error = 0;
+};
+
+struct Model {
+  int size() const { return static_cast<int>(coordinates.size()); }
+  Expr Total(TermKind kind) const;
+  std::string Text(TermKind kind, PrintOptions options = {}) const;
+
+  std::vector<Coordinate> coordinates;
+  std::vector<Term> terms;
+  std::vector<InnerConstant> constants;
+};
+
+std::vector<Term> SplitIntoTerms(const Expr& sum, TermKind kind);
+
+// Kinetic terms first, then potentials, then friction; each by coordinate.
+void SortTerms(std::vector<Term>& terms);
+
+// Tunable constants of equal magnitude are one parameter, wherever they stand.
+Series TunableMagnitudes(const std::vector<Term>& terms);
+Expr ReplaceMagnitudes(const Expr& shape, const Series& from, const Series& to, bool tunable = true);
+
+// The terms and inner constants that a reader has to take in.
+int CountParameters(const std::vector<Term>& terms);
+
+// The sets of coordinates, as masks, that no term couples to one another.
+std::vector<uint32_t> UncoupledParts(const std::vector<Term>& terms, int coordinates);
+
+}  // namespace leastaction

@@ -1,0 +1,219 @@
+#include "core/motion/motion.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "core/base/error.h"
+#include "core/base/parallel.h"
+#include "core/motion/clean.h"
+#include "core/motion/thin.h"
+
+namespace leastaction {
+namespace {
+
+constexpr size_t kSurveyRows = 12000;
+constexpr double kMostPeriods = 400;
+constexpr double kMostRows = 400000;
+constexpr double kSamplesPerPeriod = 40;  // More than this adds only what a mean also holds.
+
+// For each coordinate's position, then each velocity, then each force; zero where not measured.
+using Cutoffs = std::vector<Smoothing>;
+
+const Series& SeriesOf(const Trajectory& trajectory, size_t channel) {
+  const size_t n = trajectory.positions.size();
+  const auto& group = channel < n ? trajectory.positions : channel < 2 * n ? trajectory.velocities : trajectory.forces;
+  return group[channel % n];
+}
+
+Cutoffs ChooseCutoffs(const std::vector<Trajectory>& survey) {
+  Cutoffs cutoffs(3 * survey[0].positions.size());
+  ParallelFor(cutoffs.size(), [&](size_t channel) {
+    if (SeriesOf(survey[0], channel).empty()) return;
+    std::vector<Stretch> stretches;
+    stretches.reserve(survey.size());
+    for (const Trajectory& part : survey) stretches.push_back({part.times, SeriesOf(part, channel)});
+    cutoffs[channel] = ChooseSmoothing(stretches);
+  });
+  return cutoffs;
+}
+
+// Each group of samples gives the curve's value plus their mean residual. Unlike a plain mean, that
+// has no bias from the curvature.
+void GatherSamples(const Trajectory& part, size_t group, Piece& piece) {
+  group = std::clamp<size_t>(part.times.size() / 40, 1, group);
+  if (group == 1) {
+    piece.times = part.times;
+    piece.positions = part.positions;
+    return;
+  }
+  piece.positions.resize(part.positions.size());
+  for (size_t first = 0; first + group <= part.times.size(); first += group) {
+    piece.times.push_back(Mean(std::span(part.times).subspan(first, group)));
+    for (size_t i = 0; i < part.positions.size(); ++i) {
+      const Spline& curve = piece.position_curves[i];
+      double residual = 0;
+      for (size_t row = first; row < first + group; ++row) {
+        residual += part.positions[i][row] - curve.At(part.times[row]);
+      }
+      piece.positions[i].push_back(curve.At(piece.times.back()) + residual / group);
+    }
+  }
+}
+
+std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& cutoffs, size_t group) {
+  std::vector<Piece> pieces(parts.size());
+  ParallelFor(parts.size(), [&](size_t p) {
+    Piece& piece = pieces[p];
+    piece.name = parts[p].name;
+    const size_t n = cutoffs.size() / 3;
+    for (size_t channel = 0; channel < cutoffs.size(); ++channel) {
+      auto& curves = channel < n ? piece.position_curves : channel < 2 * n ? piece.velocity_curves : piece.force_curves;
+      const double cutoff = cutoffs[channel].cutoff;
+ curves.push_back(cutoff > 0 ? Spline(parts[p].times, SeriesOf(parts[p], channel), cutoff) : Spline());
+    }
+    GatherSamples(parts[p], group, piece);
+  });
+  return pieces;
+}
+
+void MeasureScales(Motion& motion) {
+  size_t samples = 0;
+  double longest = 0;
+  for (const Piece& piece : motion.pieces) {
+    samples += piece.times.size();
+    longest = std::max(longest, piece.times.back() - piece.times.front());
+  }
+  motion.scales.clear();
+  motion.frequency = 0;
+  for (int i = 0; i < motion.size(); ++i) {
+    Series q, v, a;
+    for (const Piece& piece : motion.pieces) {
+      // A smoother's derivatives are poor at its ends.
+      const size_t margin = piece.times.size() / 40;
+      for (size_t row = margin; row + margin < piece.times.size(); row += samples / 3000 + 1) {
+        q.push_back(piece.Position(i, piece.times[row]));
+        v.push_back(piece.Velocity(i, piece.times[row]));
+        a.push_back(piece.Acceleration(i, piece.times[row]));
+      }
+    }
+    const auto [lowest, highest] = std::ranges::minmax(q);
+    const auto [slowest, fastest] = std::ranges::minmax(v);
+    motion.scales.push_back({Mean(q), StandardDeviation(q), Rms(v), Rms(a), 0, lowest, highest, slowest, fastest});
+    const double frequency = Rms(a) / std::max(StandardDeviation(v), 0.1 * Rms(v));
+    if (frequency > motion.frequency) motion.frequency = frequency;
+  }
+  // Motion that never repeats, such as a fall, takes its time scale from the recording.
+  motion.frequency = std::clamp(motion.frequency, std::min(8 / longest, 1.5 / motion.step), 1.5 / motion.step);
+}
+
+double MedianStep(const std::vector<Trajectory>& parts) {
+  if (CountRows(parts) < 24) throw InputError("the recording has too many gaps: fewer than 24 rows lie in unbroken stretches of 12 or more");
+  Series steps;
+  for (const Trajectory& part : parts) steps.push_back(TypicalStep(part.times));
+  return Median(steps);
+}
+
+double Noise(const std::vector<Trajectory>& parts, const std::vector<Piece>& pieces, int i, double at_most) {
+  Series noises;
+  for (size_t p = 0; p < parts.size(); p += parts.size() / 8 + 1) {
+    const double averaged = static_cast<double>(parts[p].times.size()) / pieces[p].times.size();
+    noises.push_back(std::min(at_most, EstimateNoise(parts[p].times, parts[p].positions[i])) / std::sqrt(averaged));
+  }
+  return Median(noises);
+}
+
+// The last fifth of each piece validates. Where pieces are many and short, every fifth does so
+// whole, counted by size of motion so that the order of the files does not matter.
+void HoldOut(Motion& motion) {
+  std::vector<std::pair<double, Piece*>> by_size;
+  double duration = 0;
+  for (Piece& piece : motion.pieces) {
+    piece.training = piece.times.size() - piece.times.size() / 5;
+    duration += piece.times.back() - piece.times.front();
+    double size = 0;
+    for (int i = 0; i < motion.size(); ++i) size += Square(StandardDeviation(piece.positions[i]) / motion.scales[i].position);
+    by_size.emplace_back(std::isfinite(size) ? size : 0, &piece);
+  }
+  if (by_size.size() < 8 || duration > 5 * motion.period() * by_size.size()) return;
+  std::ranges::sort(by_size);
+  for (size_t rank = 0; rank < by_size.size(); ++rank) {
+    Piece& piece = *by_size[rank].second;
+    piece.training = rank % 5 == 2 ? 0 : piece.times.size();
+  }
+}
+
+}  // namespace
+
+double Piece::Velocity(int i, double t) const {
+  return velocity_curves[i].empty() ? position_curves[i].At(t, 1) : velocity_curves[i].At(t);
+}
+
+double Piece::Acceleration(int i, double t) const {
+  return velocity_curves[i].empty() ? position_curves[i].At(t, 2) : velocity_curves[i].At(t, 1);
+}
+
+double Piece::Force(int i, double t) const { return force_curves[i].empty() ? 0 : force_curves[i].At(t); }
+
+size_t Piece::SampleAt(double t) const { return std::ranges::lower_bound(times, t) - times.begin(); }
+
+bool Motion::forced() const {
+  return std::ranges::any_of(coordinates, [](const Coordinate& c) { return !c.force.empty(); });
+}
+
+double Motion::period() const { return 2 * std::numbers::pi / frequency; }
+
+Motion PrepareMotion(Recording recording) {
+  Motion motion{.coordinates = recording.coordinates};
+  for (Trajectory& trajectory : recording.trajectories) {
+    trajectory.velocities.resize(motion.size());
+    trajectory.forces.resize(motion.size());
+  }
+  motion.step = MedianStep(recording.trajectories);
+  std::vector<Trajectory> parts = SplitAtGaps(std::move(recording.trajectories), 200 * motion.step);
+
+  // A survey of a few excerpts finds the time scale. Sampling far denser than that is averaged.
+  Cutoffs cutoffs;
+  while (true) {
+    motion.step = MedianStep(parts);
+    const std::vector<Trajectory> survey = Excerpts(parts, kSurveyRows, kSurveyRows / 4);
+    cutoffs = ChooseCutoffs(survey);
+    motion.bandwidth = std::ranges::max(std::span(cutoffs).first(motion.size()), {}, &Smoothing::cutoff).cutoff;
+    motion.pieces = Smooth(survey, cutoffs, 1);
+    MeasureScales(motion);
+    const bool long_runs = std::ranges::any_of(parts, [](const Trajectory& part) { return part.times.size() > kSurveyRows; });
+    if (!long_runs || motion.frequency * motion.step > 3e-3) break;
+    for (Trajectory& part : parts) AverageRows(part, 4);
+    parts = SplitAtGaps(std::move(parts), INFINITY);
+  }
+
+  parts = SplitAtGaps(std::move(parts), std::max(2.5 * motion.step, 0.8 / motion.frequency));
+  motion.step = MedianStep(parts);
+  const double rows_in_period = motion.period() / motion.step;
+  if (const auto most = static_cast<size_t>(std::min(kMostRows, kMostPeriods * rows_in_period));
+      CountRows(parts) > most + most / 4) {
+    parts = Excerpts(parts, most, most / 10);
+    motion.notes.push_back(fmt::format(
+        "The recording is longer than a fit needs: {} stretches, spread evenly through it, were used.", parts.size()));
+  }
+  const auto group = static_cast<size_t>(std::max(1.0, rows_in_period / kSamplesPerPeriod));
+  motion.pieces = Smooth(parts, cutoffs, group);
+  MeasureScales(motion);
+  Series steps;
+  for (const Piece& piece : motion.pieces) steps.push_back(TypicalStep(piece.times));
+  motion.step = Median(steps);
+  for (int i = 0; i < motion.size(); ++i) {
+    Scale& scale = motion.scales[i];
+    scale.noise = Noise(parts, motion.pieces, i, cutoffs[i].error);
+    if (!(scale.position > 0)) throw InputError(motion.coordinates[i].name + " does not move between the gaps in the recording");
+    scale.velocity = std::max(scale.velocity, 1e-6 * scale.position * motion.frequency);
+    scale.acceleration = std::max(scale.acceleration, 1e-3 * scale.velocity * motion.frequency);
+  }
+  HoldOut(motion);
+  return motion;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,153 @@
+#include "core/motion/sheet.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/motion/clock.h"
+#include "core/motion/layout.h"
+
+namespace leastaction {
+namespace {
+
+Series Slice(Series& whole, RowRange range, bool only_slice) {
+  if (only_slice && range.begin == 0 && range.end == whole.size()) return std::move(whole);
+  return {whole.data() + range.begin, whole.data() + range.end};
+}
+
+size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table) {
+  auto found = std::ranges::find(sheet.channels, member.key, &Channel::key);
+  if (found == sheet.channels.end()) {
+    const std::string& header = table.columns[member.column].header;
+    found = sheet.channels.insert(found, {.key = member.key,
+                                          .header = header,
+                                          .label = ParseLabel(header),
+                                          .number = static_cast<int>(member.column + 1)});
+  }
+  found->places.emplace_back(sheet.report.files.size(), member.column);
+  return found - sheet.channels.begin();
+}
+
+// Brings a later file's column to the unit that the channel was first seen in.
+void MatchUnit(const Channel& channel, Column& column, const std::string& source) {
+  const Label label = ParseLabel(column.header);
+  if (label.unit == channel.label.unit || label.unit.empty() || channel.label.unit.empty()) return;
+  if (label.dimension != channel.label.dimension || label.dimension == Dimension::kLength) {
+    throw InputError(fmt::format("{} has {}, but an earlier run has {}; use one unit for all runs",
+                                 Quote(source), Quote(column.header), Quote(channel.header)));
+  }
+  for (double& value : column.values) value *= label.factor / channel.label.factor;
+}
+
+void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
+             const ColumnOptions& options, Sheet& sheet) {
+  Timeline timeline = ReadClock(table, layout, group.clock, options.dt, sheet.report.notes);
+  const size_t first = sheet.runs.size();
+  const bool single = timeline.runs.size() == 1;
+  for (const RowRange range : timeline.runs) {
+    const bool alone = single && layout.groups.size() == 1;
+    const size_t number = single ? &group - layout.groups.data() : sheet.runs.size() - first;
+    sheet.runs.push_back({alone ? table.source : fmt::format("{}, run {}", table.source, number + 1),
+                          Slice(timeline.seconds, range, single)});
+  }
+  for (const Layout::Member& member : group.members) {
+    const size_t channel = ChannelFor(sheet, member, table);
+    Column column = std::move(table.columns[member.column]);
+    MatchUnit(sheet.channels[channel], column, table.source);
+    for (size_t r = 0; r < timeline.runs.size(); ++r) {
+      std::vector<Series>& values = sheet.runs[first + r].values;
+      values.resize(sheet.channels.size());
+      values[channel] = Slice(column.values, timeline.runs[r], single);
+    }
+  }
+}
+
+}  // namespace
+
+std::string Channel::Name() const {
+  return header.empty() ? fmt::format("column {}", number) : Quote(header);
+}
+
+void Channel::LeaveOut(std::string why) {
+  role = Role::kLeftOut;
+  detail = std::move(why);
+}
+
+std::vector<size_t> Sheet::WithRole(Role role) const {
+  std::vector<size_t> found;
+  for (size_t i = 0; i < channels.size(); ++i) {
+    if (channels[i].role == role) found.push_back(i);
+  }
+  return found;
+}
+
+void Sheet::Scale(size_t channel, double factor) {
+  for (SheetRun& run : runs) {
+    for (double& value : run.values[channel]) value *= factor;
+  }
+}
+
+std::optional<size_t> FindColumn(const std::vector<std::string>& headers, const std::string& column) {
+  if (const auto exact = std::ranges::find(headers, column); exact != headers.end() && !column.empty()) {
+    return exact - headers.begin();
+  }
+  size_t number = 0;
+  const char* end = column.data() + column.size();
+  if (std::from_chars(column.data(), end, number).ptr == end) {
+    return number >= 1 && number <= headers.size() ? std::optional(number - 1) : std::nullopt;
+  }
+  for (const bool any_case : {false, true}) {
+    const auto fold = [&](const std::string& text) { return any_case ? Lower(text) : text; };
+    for (size_t i = 0; i < headers.size(); ++i) {
+      const std::string stem = ParseLabel(headers[i]).stem;
+      if (fold(stem) == fold(column) || fold(Identifier(stem)) == fold(column)) return i;
+    }
+  }
+  return std::nullopt;
+}
+
+void ThrowUnknownColumn(const FileReport& file, const std::string& column, const char* flag) {
+  std::vector<std::string> known;
+  for (const ColumnReport& c : file.columns) {
+    if (known.size() < 20) known.push_back(c.header.empty() ? std::to_string(c.number) : Quote(c.header));
+  }
+  throw InputError(fmt::format("{}: {} has no column {}; its columns are {}", flag, Quote(file.name),
+                               Quote(column), fmt::join(known, ", ")));
+}
+
+size_t Sheet::Find(const std::string& column, const char* flag) const {
+  const FileReport& file = report.files.front();
+  std::vector<std::string> headers;
+  for (const ColumnReport& c : file.columns) headers.push_back(c.header);
+  const std::optional<size_t> index = FindColumn(headers, column);
+  if (!index) ThrowUnknownColumn(file, column, flag);
+  for (size_t i = 0; i < channels.size(); ++i) {
+    if (std::ranges::count(channels[i].places, std::pair(size_t{0}, *index)) > 0) return i;
+  }
+  throw InputError(fmt::format("{}: column {} holds no measurement; it is {}", flag, Quote(column),
+                               file.columns[*index].detail));
+}
+
+Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options) {
+  Sheet sheet;
+  for (Table& table : tables) {
+    FileReport file{table.source, table.format, table.rows()};
+    for (const Column& column : table.columns) {
+      file.columns.push_back({static_cast<int>(file.columns.size() + 1), column.header});
+    }
+    for (const std::string& note : table.notes) {
+      sheet.report.notes.push_back(Quote(table.source) + ": " + note);
+    }
+    const Layout layout = FindLayout(table, options, file);
+    for (const Layout::Group& group : layout.groups) AddRuns(table, layout, group, options, sheet);
+    sheet.report.files.push_back(std::move(file));
+    table = {};
+  }
+  for (SheetRun& run : sheet.runs) run.values.resize(sheet.channels.size());
+  return sheet;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/statistics.h"
+
+namespace leastaction {
+
+// A penalised B-spline of degree seven on even knots. It acts as a sharp low-pass filter on noisy
+// samples, as a high-order interpolant on clean ones, and takes uneven steps and gaps.
+class Spline {
+ public:
+  Spline() = default;
+
+  // Passes frequencies below `cutoff`, in radians a second. Where `folds` is not zero, each row
+  // whose index leaves the remainder `fold` is left out.
+  Spline(std::span<const double> times, std::span<const double> values, double cutoff,
+         size_t folds = 0, size_t fold = 0);
+
+  bool empty() const { return coefficients_.empty(); }
+
+  // The value, or its first or second derivative.
+  double At(double time, int derivative = 0) const;
+
+ private:
+  struct Basis;
+  Basis BasisAt(double time, int derivative) const;
+
+  double start_ = 0;
+  double spacing_ = 1;
+  double offset_ = 0;
+  Series coefficients_;
+};
+
+struct Stretch {
+  std::span<const double> times, values;
+};
+
+struct Smoothing {
+  double cutoff = 0;
+  double error = 0;  // RMS, on the samples left out: an upper bound on the noise.
+};
+
+// The cutoff that best predicts samples that were left out.
+Smoothing ChooseSmoothing(const std::vector<Stretch>& stretches);
+
+}  // namespace leastaction

@@ -1,0 +1,23 @@
+// The pipeline that all searches share: from a front to a refined, validated and judged model.
+#pragma once
+
+#include <vector>
+
+#include "core/estimate/verdict.h"
+#include "core/search/stepwise.h"
+
+namespace leastaction {
+
+struct Assessment {
+  Choice choice;
+  Validation validation;
+  Judgement judgement;
+};
+
+// The front must not be empty.
+Assessment Assess(const SearchContext& context, const Front& front);
+
+// Judges a model as it stands.
+Assessment AssessUnrefined(const SearchContext& context, const Model& model);
+
+}  // namespace leastaction

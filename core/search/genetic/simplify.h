@@ -1,0 +1,19 @@
+// Makes a fit read as a person would write it, wherever the data does not object.
+#pragma once
+
+#include <vector>
+
+#include "core/search/stepwise.h"
+
+namespace leastaction {
+
+// Drops the terms that add next to nothing.
+WeakFit Prune(const SearchContext& context, WeakFit fit);
+
+// Ties inner constants that are nearly equal, and rounds those near zero or a simple number.
+WeakFit SnapConstants(const SearchContext& context, WeakFit fit);
+
+// Other ways to write a term: multiplied out, and with products of sines and cosines as sums of angles.
+std::vector<Expr> Rewritings(const Expr& shape);
+
+}  // namespace leastaction

@@ -1,0 +1,154 @@
+#include "core/search/sparse/sparse.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/parallel.h"
+#include "core/expression/algebra.h"
+#include "core/search/sparse/dictionary.h"
+
+namespace leastaction {
+namespace {
+
+constexpr size_t kLargestFamily = 90;
+
+// Where the forces on a system at rest balance, by Newton's method on one coordinate at a time.
+Series Equilibrium(const Motion& motion, const Expr& lagrangian, const Series& otherwise) {
+  const int n = motion.size();
+  Series q;
+  std::vector<Expr> forces, stiffnesses;
+  for (int i = 0; i < n; ++i) {
+    q.push_back(motion.scales[i].mean);
+    forces.push_back(Derivative(lagrangian, {Quantity::kPosition, i}));
+    stiffnesses.push_back(Derivative(forces[i], {Quantity::kPosition, i}));
+  }
+  const auto at_rest = [&](Variable x) { return x.quantity == Quantity::kPosition ? q[x.coordinate] : 0.0; };
+  for (int step = 0; step < 200 * n; ++step) {
+    const double change = Evaluate(forces[step % n], at_rest) / Evaluate(stiffnesses[step % n], at_rest);
+    if (std::isfinite(change)) q[step % n] -= change;
+  }
+  for (int i = 0; i < n; ++i) {
+    const Scale& scale = motion.scales[i];
+    const bool found = !stiffnesses[i].is_zero() && std::abs(q[i] - scale.mean) < 2 * scale.position;
+    if (!found) q[i] = otherwise[i];
+    if (std::abs(q[i]) < 0.02 * scale.position) q[i] = 0;
+  }
+  return q;
+}
+
+class SparseSearch {
+ public:
+  SparseSearch(const SearchContext& context, const Operators& operators, const Limits& limits, Front& front)
+      : context_(context), motion_(context.form.motion()), operators_(operators), limits_(limits), front_(front) {}
+
+  // Monomials need an origin. Zero is tried unless the motion is far from it, and then the
+  // equilibrium of the best model if that has terms which a better origin would remove.
+  std::vector<ColumnPtr> Run() {
+    Series origin, near_zero;
+    for (const Scale& scale : motion_.scales) {
+      origin.push_back(std::abs(scale.mean) > 10 * scale.position ? scale.mean : 0);
+      near_zero.push_back(std::abs(scale.mean) > 300 * scale.position ? scale.mean : 0);
+    }
+    std::vector<ColumnPtr> columns = SearchAbout(origin, front_);
+    if (front_.empty()) return columns;
+    const Model knee{motion_.coordinates, front_.Knee().Terms()};
+    if (origin != near_zero && !TunableMagnitudes(knee.terms).empty()) SearchAgainAbout(near_zero);
+    const auto is_linear = [](const Term& term) { return term.shape.op() == Op::kVariable; };
+    const bool offset = std::ranges::any_of(knee.terms, is_linear) || !TunableMagnitudes(knee.terms).empty();
+    if (!offset || knee.terms.size() <= 2) return columns;
+    const Series balance = Equilibrium(motion_, knee.Total(TermKind::kLagrangian), origin);
+    if (balance != origin) SearchAgainAbout(balance);
+    return columns;
+  }
+
+ private:
+  std::vector<ColumnPtr> Columns(std::vector<Term> terms) const {
+    std::erase_if(terms, [&](const Term& term) { return term.kind == TermKind::kLagrangian && !operators_.Allow(term.shape); });
+    return BuildColumns(context_, terms);
+  }
+
+  void SearchAgainAbout(const Series& origin) {
+    Front other;
+    SearchAbout(origin, other);
+    Merge(other, front_);
+  }
+
+  static void Merge(Front& from, Front& into) {
+    for (auto& [size, entries] : from.sizes()) {
+      for (Front::Entry& entry : entries) into.Offer(std::move(entry.fit));
+    }
+  }
+
+  void PruneFamilies(const Dictionary& dictionary, Front& front) const {
+    std::vector<std::vector<Term>> families = dictionary.Families();
+    std::vector<Front> fronts(families.size());
+    ParallelFor(families.size(), [&](size_t f) {
+      std::vector<Term>& terms = families[f];
+      for (const Term& mass : dictionary.Masses()) {
+        if (!context_.prior.frictionless) terms.push_back({TermKind::kDissipation, mass.shape});
+      }
+      if (terms.size() > kLargestFamily) return;
+      const WeakFit start = ConvexStart(context_.form, WithRequired(context_, Columns(terms)));
+      if (start.valid()) Eliminate(context_, FitCoefficients(context_.form, start), fronts[f]);
+    });
+    for (Front& found : fronts) Merge(found, front);
+  }
+
+  // Whether a wider dictionary could still show anything.
+  bool Settled(const Front& front, int tier) const {
+    const WeakFit& knee = front.Knee();
+    if (knee.loss < kLossFloor && front.CliffBefore(knee) > 1e4) return true;
+    if (tier == 0) return false;
+    return knee.loss < 1.5 * context_.form.noise_loss() ||
+           (front.Knee(1.5).loss < 1e-3 && front.CliffBefore(front.Knee(1.5)) > 30);
+  }
+
+  std::vector<ColumnPtr> SearchAbout(const Series& origin, Front& front) {
+    const Dictionary dictionary(motion_, origin);
+    const WeakFit masses = FromTerms(context_.form, dictionary.Masses());
+    front.Offer(FitCoefficients(context_.form, ConvexStart(context_.form, WithRequired(context_, masses.columns))));
+    std::vector<ColumnPtr> columns;
+    for (int tier = 0; tier < Dictionary::kTiers && !front.empty() && !context_.deadline.passed(); ++tier) {
+      std::vector<Term> terms = dictionary.Tier(tier);
+      if (terms.size() > limits_.dictionary_terms) {
+        if (tier > 0) break;
+        throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}", terms.size(), limits_.dictionary_terms));
+      }
+      if (tier == 0) PruneFamilies(dictionary, front);
+      // With few coordinates the second tier is cheap enough to start with.
+      if (tier == 0 && motion_.size() <= 3 && !Settled(front, 0)) continue;
+      columns = Columns(std::move(terms));
+      std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)), std::back_inserter(columns));
+      SearchContext part = context_;
+      part.report = [&](double fraction, const Front& now) {
+        if (&now == &front_) context_.report((tier + fraction) / Dictionary::kTiers, now);
+      };
+      Explore(part, columns, front);
+      if (Settled(front, tier)) break;
+    }
+    return columns;
+  }
+
+  const SearchContext& context_;
+  const Motion& motion_;
+  const Operators& operators_;
+  const Limits& limits_;
+  Front& front_;
+};
+
+}  // namespace
+
+std::vector<Term> OptionalTerms(const SearchContext& context) {
+  std::vector<Term> terms = context.prior.extra;
+  if (!context.prior.frictionless) std::ranges::copy(FrictionTerms(context.form.motion()), std::back_inserter(terms));
+  return terms;
+}
+
+std::vector<ColumnPtr> SearchSparse(const SearchContext& context, const Operators& operators,
+                                    const Limits& limits, Front& front) {
+  return SparseSearch(context, operators, limits, front).Run();
+}
+
+}  // namespace leastaction

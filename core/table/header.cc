@@ -1,0 +1,117 @@
+#include "core/table/header.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/base/text.h"
+
+namespace leastaction {
+namespace {
+
+using Names = std::vector<std::string>;
+
+bool IsBracketed(std::string_view text) { return text.starts_with('(') || text.starts_with('['); }
+
+// Between blanks, "Time (s)" and "t / ms" are one name each.
+Names JoinUnitsToNames(const std::vector<std::string_view>& words) {
+  Names names;
+  for (const std::string_view word : words) {
+    const bool continues = !names.empty() && !IsBracketed(names.back()) &&
+                           (IsBracketed(word) || word == "/" || names.back().ends_with('/'));
+    if (continues) {
+      names.back().append(" ").append(word);
+    } else {
+      names.emplace_back(word);
+    }
+  }
+  return names;
+}
+
+Names SplitAtWideGaps(std::string_view line) {
+  Names names;
+  while (!(line = Trim(line)).empty()) {
+    const size_t end = std::min({line.find("  "), line.find('\t'), line.size()});
+    names.emplace_back(line.substr(0, end));
+    line.remove_prefix(end);
+  }
+  return names;
+}
+
+// The line's cells, if it has one for each column.
+std::optional<Names> AsNames(std::string_view line, const Dialect& dialect) {
+  if (IsComment(line)) line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
+  if (line.starts_with("DEF=")) line.remove_prefix(4);  // CASSY
+  const size_t width = dialect.types.size();
+  std::vector<std::string_view> cells;
+  for (const char separator : {dialect.separator, ',', '\t', ' '}) {
+    SplitCells(line, separator, cells);
+    Names names = separator == ' ' ? JoinUnitsToNames(cells) : Names(cells.begin(), cells.end());
+    if (separator == ' ' && names.size() != width) names = SplitAtWideGaps(line);
+    // LabVIEW names a last column of comments that its rows leave out.
+    while (names.size() > width && (names.back().empty() || names.back() == "Comment")) {
+      names.pop_back();
+    }
+    // Rows may end with a separator that the header lacks.
+    if (names.size() + 1 == width && names.size() > 1 && separator != ' ') names.emplace_back();
+    if (names.size() == width) return names;
+  }
+  return std::nullopt;
+}
+
+bool AreUnits(const Names& cells) {
+  return std::ranges::all_of(cells, [](const std::string& cell) {
+    const std::string unit = Lower(cell.substr(0, cell.find('/')));
+    return cell.empty() || IsBracketed(cell) ||
+           IsOneOf(unit,
+                   "s sec seconds ms us µs μs min rad radians deg degrees ° m cm mm um µm nm px "
+                   "pixels n n·m v a g hz - 1 counts");
+  });
+}
+
+bool AreRunTitles(const Names& cells) {
+  return std::ranges::count_if(cells, [](const std::string& cell) {
+           const std::string lower = Lower(cell);
+           return lower.starts_with("run") || lower.starts_with("trial");
+         }) >= 2;
+}
+
+bool IsMetadata(const Names& names) {
+  return names[0].ends_with(':') || names[0].ends_with('=') ||
+         std::ranges::any_of(names, [](const std::string& name) {
+           return ParseCell(name, '.').kind == Cell::Kind::kNumber;
+         });
+}
+
+}  // namespace
+
+Header FindHeader(const std::vector<PreambleLine>& preamble, const Dialect& dialect) {
+  constexpr size_t kFarthestAboveData = 6;
+  for (size_t i = preamble.size(); i-- > 0 && i + kFarthestAboveData >= preamble.size();) {
+    std::optional<Names> names = AsNames(preamble[i].text, dialect);
+    const bool rule = preamble[i].text.find_first_not_of("-=_*#|+,; \t") == std::string_view::npos;
+    if (!names || rule || IsMetadata(*names)) continue;
+    Header header{std::move(*names), preamble[i].number, 1};
+    const auto above = [&] {
+      return i > 0 ? AsNames(preamble[i - 1].text, dialect) : std::nullopt;
+    };
+    if (auto titles = above(); titles && AreUnits(header.names)) {
+      for (size_t c = 0; c < titles->size(); ++c) {
+        const std::string& unit = header.names[c];
+        if (!unit.empty()) (*titles)[c] += IsBracketed(unit) ? " " + unit : " (" + unit + ")";
+      }
+      header = {std::move(*titles), preamble[--i].number, 2};
+    }
+    if (const auto runs = above(); runs && AreRunTitles(*runs)) {
+      std::string run;
+      for (size_t c = 0; c < runs->size(); ++c) {
+        if (!(*runs)[c].empty()) run = (*runs)[c];
+        header.names[c] += " " + run;
+      }
+      ++header.lines_used;
+    }
+    return header;
+  }
+  return {};
+}
+
+}  // namespace leastaction

@@ -1,0 +1,223 @@
+#include "core/table/read_table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/table/dialect.h"
+#include "core/table/encoding.h"
+#include "core/table/header.h"
+
+namespace leastaction {
+namespace {
+
+// Keeps a header short without cutting a character in two.
+std::string Shortened(std::string name) {
+  if (name.size() > 200) name.resize(200);
+  while (!IsUtf8(name)) name.pop_back();
+  return name;
+}
+
+class RowReader {
+ public:
+  RowReader(std::string_view text, Dialect dialect, const Limits& limits, Table& table)
+      : lines_(text), dialect_(std::move(dialect)), limits_(limits), table_(table) {
+    if (width() > limits.columns) {
+      throw LimitError(fmt::format("{} columns, but the limit is {}", width(), limits.columns));
+    }
+    // Every cell takes a byte at least, which bounds what a file of blank lines can reserve.
+    const size_t rows = std::min<size_t>(
+        {limits.rows, text.size() / width(), 1 + static_cast<size_t>(std::ranges::count(text, '\n'))});
+    for (const CellType type : dialect_.types) {
+      table_.columns.push_back({.type = type});
+      table_.columns.back().values.reserve(rows);
+    }
+  }
+
+  void ReadAll(const Deadline& deadline) {
+    ReadPreamble();
+    do {
+      if (table_.rows() % 4096 == 4095 && deadline.passed()) throw Interrupted();
+      if (!IsComment(lines_.line())) ReadRow();
+    } while (lines_.Next());
+    if (skipped_ > 0) {
+      table_.notes.push_back(fmt::format("Skipped {} line(s) of text among the data, first line {}.",
+                                         skipped_, first_skipped_));
+    }
+  }
+
+ private:
+  size_t width() const { return dialect_.types.size(); }
+
+  size_t CountValues() const {
+    return std::ranges::count_if(cells_, [&](std::string_view cell) {
+      const Cell::Kind kind = dialect_.Read(cell).kind;
+      return kind == Cell::Kind::kNumber || kind == Cell::Kind::kClock;
+    });
+  }
+
+  void ReadPreamble() {
+    std::vector<PreambleLine> preamble;
+    size_t count = 0;
+    for (;; ++count) {
+      if (!lines_.Next()) throw InputError("no line has a number in each of its columns");
+      SplitCells(lines_.line(), dialect_.separator, cells_);
+      if (!IsComment(lines_.line()) && dialect_.Fits(cells_)) break;
+      if (preamble.size() == 64) preamble.erase(preamble.begin());
+      preamble.push_back({lines_.line(), lines_.number()});
+    }
+    Header header = FindHeader(preamble, dialect_);
+    for (size_t c = 0; c < width(); ++c) {
+      const auto named = dialect_.named_cells ? SplitNamed(cells_[c]) : std::nullopt;
+      if (named) table_.columns[c].header = Shortened(std::string(named->first));
+      if (!named && !header.names.empty()) table_.columns[c].header = Shortened(header.names[c]);
+    }
+    table_.format += header.names.empty() ? ", no header" : fmt::format(", header on line {}", header.line);
+    if (count > header.lines_used) {
+      table_.notes.push_back(fmt::format("Skipped {} line(s) above the data, which starts on line {}.",
+                                         count - header.lines_used, lines_.number()));
+    }
+  }
+
+  // A logger that stops in mid-write leaves too few cells, or too few digits in the last one.
+  bool IsCutShort() const {
+    if (table_.rows() == 0) return false;
+    if (!lines_.terminated()) {
+      return !dialect_.Fits(cells_) ||
+             (cells_.size() == width() && cells_.back().size() + 2 < previous_last_cell_);
+    }
+    return cells_.size() < width() && !ended_run_ && lines_.last();
+  }
+
+  // Where runs stand side by side, the rows after the end of the last one may be shorter.
+  bool RestIsShortToo() const {
+    std::vector<std::string_view> cells;
+    size_t rows = 0;
+    for (LineReader ahead = lines_; ahead.Next(); ++rows) {
+      SplitCells(ahead.line(), dialect_.separator, cells);
+      if (cells.size() > cells_.size()) return false;
+    }
+    return rows >= 3 && cells_.size() >= 2;
+  }
+
+  void CheckWidth() {
+    while (cells_.size() > width() && cells_.back().empty()) cells_.pop_back();
+    if (cells_.size() == width()) return;
+    if (cells_.size() < width() && (ended_run_ || RestIsShortToo())) {
+      if (!ended_run_) {
+        table_.notes.push_back(
+            fmt::format("From line {} on, the last column(s) are empty.", lines_.number()));
+      }
+      ended_run_ = true;
+      cells_.resize(width());
+      return;
+    }
+    throw InputError(fmt::format("line {} has {} cell(s), but the other rows have {}",
+                                 lines_.number(), cells_.size(), width()));
+  }
+
+  // Returns the column of the first cell that is text in a number's place, or the width.
+  size_t ParseRow() {
+    row_.clear();
+    for (size_t c = 0; c < std::min(width(), cells_.size()); ++c) {
+      if (dialect_.types[c] == CellType::kLabel) {
+        row_.push_back(labels_.try_emplace(cells_[c], labels_.size()).first->second);
+        continue;
+      }
+      const Cell cell = dialect_.Read(cells_[c]);
+      if (cell.kind == Cell::Kind::kText) return c;
+      row_.push_back(cell.kind == Cell::Kind::kEmpty ? NAN : cell.value);
+    }
+    return width();
+  }
+
+  void ReadRow() {
+    SplitCells(lines_.line(), dialect_.separator, cells_);
+    const size_t bad = ParseRow();
+    if ((bad == 0 && cells_.size() != width()) || (bad < width() && CountValues() == 0)) {
+      if (width() > 1 && !IsDigit(Trim(lines_.line())[0])) {
+        if (skipped_++ == 0) first_skipped_ = lines_.number();
+        return;
+      }
+    }
+    if (IsCutShort()) {
+      table_.notes.push_back(fmt::format("Left out line {}: it is cut short.", lines_.number()));
+      return;
+    }
+    CheckWidth();
+    if (bad < width()) {
+      throw InputError(fmt::format("line {}, column {}: {} is not a number", lines_.number(),
+                                   bad + 1, Quote(cells_[bad])));
+    }
+    const size_t row = table_.rows();
+    if (row >= limits_.rows) throw LimitError(fmt::format("more than {} rows", limits_.rows));
+    if (row == 0 || lines_.number() != previous_line_ + 1) table_.lines.push_back({row, lines_.number()});
+    row_.resize(width(), NAN);
+    for (size_t c = 0; c < width(); ++c) table_.columns[c].values.push_back(row_[c]);
+    previous_line_ = lines_.number();
+    previous_last_cell_ = cells_.back().size();
+  }
+
+  LineReader lines_;
+  Dialect dialect_;
+  const Limits& limits_;
+  Table& table_;
+  std::vector<std::string_view> cells_;
+  Series row_;
+  std::unordered_map<std::string_view, double> labels_;
+  size_t previous_line_ = 0;
+  size_t previous_last_cell_ = 0;
+  size_t skipped_ = 0;
+  size_t first_skipped_ = 0;
+  bool ended_run_ = false;
+};
+
+// "3,14" on every line is two whole numbers, or one with a decimal comma. A clock in the first
+// column, a sign in the second or a header of two names settles it.
+bool MayBeOneColumnOfDecimals(const Table& table, std::string_view text) {
+  if (table.columns.size() != 2 || !table.columns[1].header.empty()) return false;
+  const auto whole = [](double x) { return x == std::floor(x); };
+  const Series& first = table.columns[0].values;
+  return text.find(", ") == std::string_view::npos && std::ranges::all_of(first, whole) &&
+         std::ranges::all_of(table.columns[1].values, [&](double x) { return whole(x) && x >= 0; }) &&
+         !std::ranges::is_sorted(first);
+}
+
+void CheckOptions(const TableOptions& options) {
+  if (options.separator != 0 && std::string_view(",;|\t ").find(options.separator) == std::string_view::npos) {
+    throw InputError("--separator must be a comma, a semicolon, a bar, a tab or a space");
+  }
+  if (options.decimal != 0 && options.decimal != '.' && options.decimal != ',') {
+    throw InputError("--decimal must be a point or a comma");
+  }
+}
+
+}  // namespace
+
+Table ReadTable(std::string bytes, const std::string& source, const TableOptions& options,
+                const Limits& limits, const Deadline& deadline) {
+  CheckOptions(options);
+  Table table{.source = source};
+  try {
+    const std::string encoding = DecodeInPlace(bytes);
+    const Dialect dialect = DetectDialect(bytes, options.separator, options.decimal);
+    table.format = encoding + ", " + dialect.Describe();
+    RowReader(bytes, dialect, limits, table).ReadAll(deadline);
+    if (dialect.separator == ',' && options.separator == 0 && MayBeOneColumnOfDecimals(table, bytes)) {
+      throw InputError(
+          "the comma may separate two columns or mark decimals; give --separator , for two "
+          "columns, or --separator ';' --decimal , for one");
+    }
+  } catch (const LimitError& error) {
+    throw LimitError(Quote(source) + ": " + error.what());
+  } catch (const InputError& error) {
+    throw InputError(Quote(source) + ": " + error.what());
+  }
+  return table;
+}
+
+}  // namespace leastaction
