@@ -11,3 +11,8 @@ include(GNUInstallDirs)
 include(cmake/toolchain.cmake)
 
 add_subdirectory(core)
+if(LEASTACTION_SERVICE)
+  add_subdirectory(proto)
+  add_subdirectory(server)
+  add_subdirectory(client)
+endif()

@@ -16,5 +16,5 @@ target_link_libraries(leastaction_core PRIVATE fmt::fmt hwy::hwy TBB::tbb
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 if(NOT LEASTACTION_SANITIZE)
   target_compile_options(leastaction_core PRIVATE $<$<CONFIG:Release>:-O2 -ftree-vectorize>
-    $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic> -fno-math-errno)
+    -fno-math-errno)
 endif()

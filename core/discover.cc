@@ -27,25 +27,35 @@ constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a
 bool IsLinear(const Model& model) {
   return std::ranges::all_of(model.terms, [](const Term& term) {
     double degree = 0;
-    for (const Expr& factor : Factors(term.shape)) degree += factor.op() == Op::kPow ? factor.root().value : 1;
+    for (const Expr& factor : Factors(term.shape))
+      degree += factor.op() == Op::kPow ? factor.root().value : 1;
     return term.kind != TermKind::kLagrangian || degree <= 2;
   });
 }
 
 class Discovery {
  public:
-  Discovery(const Motion& motion, const Options& options, const ProgressCallback& progress, const Deadline& deadline)
-      : motion_(motion), options_(options), progress_(progress), deadline_(deadline),
-        operators_(Operators::FromNames(options.operators)), prior_(options.prior, motion.coordinates, options.limits),
+  Discovery(const Motion& motion, const Options& options, const ProgressCallback& progress,
+            const Deadline& deadline)
+      : motion_(motion),
+        options_(options),
+        progress_(progress),
+        deadline_(deadline),
+        operators_(Operators::FromNames(options.operators)),
+        prior_(options.prior, motion.coordinates, options.limits),
         form_(motion, kMostWindows) {
     result_.ranges = motion.scales;
     result_.notes = motion.notes;
     for (const Term& term : prior_.required) {
       if (form_.Build(term)) continue;
-      if (term.kind == TermKind::kForce) throw InputError("--force: the force is zero throughout the training samples");
-      throw InputError(fmt::format("the required term {} is undefined on the data, or does not affect the motion", Print(term.shape, NamesOf(motion.coordinates))));
+      if (term.kind == TermKind::kForce)
+        throw InputError("--force: the force is zero throughout the training samples");
+      throw InputError(fmt::format(
+          "the required term {} is undefined on the data, or does not affect the motion",
+          Print(term.shape, NamesOf(motion.coordinates))));
     }
-    if (options.as_published && motion.forced()) throw InputError("--as-published cannot take --force: the paper's score has no forces");
+    if (options.as_published && motion.forced())
+      throw InputError("--as-published cannot take --force: the paper's score has no forces");
   }
 
   Result Run() {
@@ -56,8 +66,10 @@ class Discovery {
     }
     if (deadline_.passed() || cut_short_) {
       result_.stop_reason = deadline_.cancelled() ? StopReason::kCancelled : StopReason::kTimeLimit;
-      result_.notes.emplace_back(deadline_.cancelled() ? "The fit was cancelled; this is the best model so far."
-                                                       : "The time limit cut the fit short; this is the best model so far.");
+      result_.notes.emplace_back(
+          deadline_.cancelled()
+              ? "The fit was cancelled; this is the best model so far."
+              : "The time limit cut the fit short; this is the best model so far.");
     }
     return std::move(result_);
   }
@@ -67,7 +79,8 @@ class Discovery {
 
   void Report(Stage stage, double fraction, const Front& front) {
     const auto now = std::chrono::steady_clock::now();
-    if (!progress_ || (stage == last_.stage && now < last_report_ + std::chrono::milliseconds(200))) return;
+    if (!progress_ || (stage == last_.stage && now < last_report_ + std::chrono::milliseconds(200)))
+      return;
     last_report_ = now;
     last_ = {stage, std::max(fraction, last_.fraction)};
     if (!front.empty()) last_.best = result_.model ? *result_.model : AsModel(front.Knee());
@@ -84,20 +97,26 @@ class Discovery {
   void RunStage(Stage stage, double from, double to, Body body) {
     Report(stage, from, front_);
     const SearchContext context{form_, prior_, deadline_.Share(kSearchShare),
-                                [&](double fraction, const Front& front) { Report(stage, std::lerp(from, to, fraction), front); }};
+                                [&](double fraction, const Front& front) {
+                                  Report(stage, std::lerp(from, to, fraction), front);
+                                }};
     body(context);
     cut_short_ |= context.deadline.passed();
   }
 
-  SearchContext Quiet(const Deadline& deadline) const { return {form_, prior_, deadline, [](double, const Front&) {}}; }
+  SearchContext Quiet(const Deadline& deadline) const {
+    return {form_, prior_, deadline, [](double, const Front&) {}};
+  }
 
   void RunAsPublished() {
     const bool genetic = options_.search == Search::kGenetic;
     result_.search = genetic ? Search::kGenetic : Search::kPolynomial;
     PublishedResult found;
-    RunStage(genetic ? Stage::kEvolving : Stage::kSearching, 0.05, 0.9, [&](const SearchContext& context) {
-      found = genetic ? SearchGeneticAsPublished(context, options_.seed) : SearchPolynomialAsPublished(context, options_.seed);
-    });
+    RunStage(genetic ? Stage::kEvolving : Stage::kSearching, 0.05, 0.9,
+             [&](const SearchContext& context) {
+               found = genetic ? SearchGeneticAsPublished(context, options_.seed)
+                               : SearchPolynomialAsPublished(context, options_.seed);
+             });
     if (found.terms.empty()) return ConcludeWithNothing();
     result_.notes.push_back(found.note);
     ConcludeUnrefined(Normalised(found.terms, motion_, prior_));
@@ -106,22 +125,27 @@ class Discovery {
   void RunSearches() {
     std::vector<ColumnPtr> dictionary;
     result_.search = options_.search == Search::kPolynomial ? Search::kPolynomial : Search::kSparse;
-    RunStage(Stage::kSearching, 0.05, options_.search == Search::kGenetic ? 0.15 : 0.55, [&](const SearchContext& context) {
-      if (options_.search == Search::kPolynomial) return SearchPolynomial(context, front_);
-      dictionary = SearchSparse(context, operators_, options_.limits, front_);
-    });
+    RunStage(Stage::kSearching, 0.05, options_.search == Search::kGenetic ? 0.15 : 0.55,
+             [&](const SearchContext& context) {
+               if (options_.search == Search::kPolynomial) return SearchPolynomial(context, front_);
+               dictionary = SearchSparse(context, operators_, options_.limits, front_);
+             });
     if (front_.empty()) return ConcludeWithNothing();
     const auto evolve = [&](double from) {
       result_.search = Search::kGenetic;
-      RunStage(Stage::kEvolving, from, 0.85, [&](const SearchContext& context) { SearchGenetic(context, operators_, dictionary, options_.seed, front_); });
+      RunStage(Stage::kEvolving, from, 0.85, [&](const SearchContext& context) {
+        SearchGenetic(context, operators_, dictionary, options_.seed, front_);
+      });
     };
     if (options_.search == Search::kGenetic) evolve(0.15);
     std::optional<Assessment> assessment = AssessFront(0.6);
     if (assessment && options_.search == Search::kAuto && IsOnlyApproximate(*assessment)) {
       const double before = front_.KneeScore();
       evolve(0.65);
-      std::optional<Assessment> evolved = front_.KneeScore() < before ? AssessFront(0.85) : std::nullopt;
-      if (evolved && Prefer(evolved->choice.best, assessment->choice.best)) assessment = std::move(evolved);
+      std::optional<Assessment> evolved =
+          front_.KneeScore() < before ? AssessFront(0.85) : std::nullopt;
+      if (evolved && Prefer(evolved->choice.best, assessment->choice.best))
+        assessment = std::move(evolved);
     }
     if (!assessment) return ConcludeUnrefined(AsModel(front_.Knee()));
     if (options_.search == Search::kPolynomial) Challenge(*assessment);
@@ -131,35 +155,50 @@ class Discovery {
   std::optional<Assessment> AssessFront(double fraction) {
     Report(Stage::kRefining, fraction, front_);
     if (deadline_.passed()) return std::nullopt;
-    Assessment assessment = Assess(Quiet(deadline_), front_);
+    Assessment assessment = Assess(Quiet(deadline_), operators_, front_);
     return deadline_.passed() ? std::nullopt : std::optional(std::move(assessment));
   }
 
   // A stand-in may explain the accelerations and yet forecast too badly to be called approximate.
   // Noise explains neither.
   bool IsOnlyApproximate(const Assessment& assessment) const {
-    if (assessment.judgement.verdict != Verdict::kNoLaw) return assessment.judgement.verdict == Verdict::kApproximate;
-    return assessment.validation.moves && assessment.choice.best.training.misfit.noise < 0.5 * assessment.choice.best.training.misfit.total &&
+    if (assessment.judgement.verdict != Verdict::kNoLaw)
+      return assessment.judgement.verdict == Verdict::kApproximate;
+    return assessment.validation.moves &&
+           assessment.choice.best.training.misfit.noise <
+               0.5 * assessment.choice.best.training.misfit.total &&
            front_.Members().back()->loss < 0.05 && form_.windows() >= 60;
   }
 
-  // A polynomial can match one recording to the noise and still not be its law. The dictionary tells.
+  // A polynomial can match one recording to the noise and still not be its law. The dictionary
+  // tells.
   void Challenge(Assessment& assessment) const {
     const Trial& best = assessment.choice.best;
     if (assessment.judgement.verdict != Verdict::kLawFound || IsLinear(best.training.model)) return;
-    if (front_.Knee().loss < 100 * kLossFloor && front_.CliffBefore(front_.Knee()) > 1e5) return;
-    Front rivals;
+    const bool plain_masses = std::ranges::all_of(best.training.model.terms, [](const Term& term) {
+      return CoordinatesIn(term.shape, Quantity::kVelocity) == 0 || IsLinear({{}, {term}});
+    });
+    if (plain_masses && front_.Knee().loss < 100 * kLossFloor &&
+        front_.CliffBefore(front_.Knee()) > 1e5)
+      return;
+    Front rivals(form_);
     SearchSparse(Quiet(deadline_.Share(0.5)), operators_, options_.limits, rivals);
     if (rivals.empty()) return;
     const Trial rival = Refine(motion_, AsModel(rivals.Knee()), best.training.segments, deadline_);
     const Expr lagrangian = rival.training.model.Total(TermKind::kLagrangian);
-    if (deadline_.passed() || !(Contains(lagrangian, Op::kCos) || Contains(lagrangian, Op::kSin)) || !Prefer(rival, best)) return;
-    assessment.judgement = {Verdict::kApproximate,
-                            fmt::format("The polynomial forecasts the recorded range, but only stands in for a law such as {}, which --search sparse finds.",
-                                        rival.training.model.Text(TermKind::kLagrangian, {.digits = 3}))};
+    if (deadline_.passed() || !(Contains(lagrangian, Op::kCos) || Contains(lagrangian, Op::kSin)) ||
+        !Prefer(rival, best))
+      return;
+    assessment.judgement = {
+        Verdict::kApproximate,
+        fmt::format("The polynomial forecasts the recorded range, but only stands in for a law "
+                    "such as {}, which --search sparse finds.",
+                    rival.training.model.Text(TermKind::kLagrangian, {.digits = 3}))};
   }
 
-  void ConcludeWithNothing() { result_.judgement.reason = "The search reached no model with a positive mass."; }
+  void ConcludeWithNothing() {
+    result_.judgement.reason = "The search reached no model with a positive mass.";
+  }
 
   void ConcludeUnrefined(const Model& model) {
     const bool stopped = deadline_.passed();
@@ -167,7 +206,9 @@ class Discovery {
     const Assessment assessment = AssessUnrefined(Quiet(deadline), model);
     Adopt(assessment, deadline);
     if (stopped && result_.judgement.verdict == Verdict::kLawFound) {
-      result_.judgement = {Verdict::kApproximate, "The model forecasts held-out samples, but the fit was stopped before it was refined."};
+      result_.judgement = {
+          Verdict::kApproximate,
+          "The model forecasts held-out samples, but the fit was stopped before it was refined."};
     }
     DrawFront(assessment, deadline);
   }
@@ -177,7 +218,8 @@ class Discovery {
     result_.judgement = assessment.judgement;
     result_.validation = assessment.validation;
     Report(Stage::kValidating, 0.9, front_);
-    if (!deadline.passed()) result_.forecast = ForecastToTheEnd(motion_, assessment.choice.best.training, deadline);
+    if (!deadline.passed())
+      result_.forecast = ForecastToTheEnd(motion_, assessment.choice.best.training, deadline);
   }
 
   void Conclude(const Assessment& assessment) {
@@ -193,19 +235,25 @@ class Discovery {
   // The chosen model, and each other that forecasts better than all smaller ones.
   void DrawFront(const Assessment& assessment, const Deadline& deadline) {
     if (!result_.model) return;
-    const Candidate chosen{*result_.model, CountParameters(result_.model->terms), result_.validation.relative_error};
+    const Candidate chosen{*result_.model, CountParameters(result_.model->terms),
+                           result_.validation.relative_error};
     std::map<int, Model> by_size;
     for (const WeakFit* member : front_.Members()) {
       Model model = AsModel(*member);
       by_size.emplace(CountParameters(model.terms), std::move(model));
     }
-    for (const Model& model : assessment.choice.others) by_size[CountParameters(model.terms)] = model;
+    for (const Model& model : assessment.choice.others)
+      by_size[CountParameters(model.terms)] = model;
     std::vector<Candidate> candidates;
     for (auto& [size, model] : by_size) {
-      if (size != chosen.size && size <= chosen.size + 4) candidates.push_back({std::move(model), size});
+      if (size != chosen.size && size <= chosen.size + 4)
+        candidates.push_back({std::move(model), size});
     }
-    ParallelFor(candidates.size(), [&](size_t k) { candidates[k].error = Validate(motion_, candidates[k].model, deadline).relative_error; });
-    candidates.insert(std::ranges::lower_bound(candidates, chosen.size, {}, &Candidate::size), chosen);
+    ParallelFor(candidates.size(), [&](size_t k) {
+      candidates[k].error = Validate(motion_, candidates[k].model, deadline).relative_error;
+    });
+    candidates.insert(std::ranges::lower_bound(candidates, chosen.size, {}, &Candidate::size),
+                      chosen);
     double least = INFINITY;
     for (Candidate& candidate : candidates) {
       const bool improves = candidate.error < least;
@@ -221,7 +269,7 @@ class Discovery {
   const Operators operators_;
   const Prior prior_;
   const WeakForm form_;
-  Front front_;
+  Front front_{form_};
   Result result_;
   Progress last_;
   std::chrono::steady_clock::time_point last_report_;
@@ -231,17 +279,24 @@ class Discovery {
 }  // namespace
 
 void CheckOptions(const Options& options) {
-  if (!(options.time_limit >= 0)) throw InputError(fmt::format("--time-limit is {}, but must be a positive number of seconds", options.time_limit));
-  if (options.threads < 0) throw InputError(fmt::format("--threads is {}, but must be at least 1", options.threads));
+  if (!(options.time_limit >= 0))
+    throw InputError(fmt::format("--time-limit is {}, but must be a positive number of seconds",
+                                 options.time_limit));
+  if (options.threads < 0)
+    throw InputError(fmt::format("--threads is {}, but must be at least 1", options.threads));
   Operators::FromNames(options.operators);
   const PriorOptions& prior = options.prior;
-  if (options.as_published && (options.search == Search::kSparse || !options.operators.empty() ||
-                               prior.extra_terms.size() + prior.required_terms.size() + prior.fixed_terms.size() > 0)) {
-    throw InputError("--as-published runs the paper's polynomial or genetic search, and takes no --search sparse, --operators, --term, --require or --fix");
+  if (options.as_published &&
+      (options.search == Search::kSparse || !options.operators.empty() ||
+       prior.extra_terms.size() + prior.required_terms.size() + prior.fixed_terms.size() > 0)) {
+    throw InputError(
+        "--as-published runs the paper's polynomial or genetic search, and takes no --search "
+        "sparse, --operators, --term, --require or --fix");
   }
 }
 
-Result Discover(Recording recording, const Options& options, const ProgressCallback& progress, std::stop_token stop) {
+Result Discover(Recording recording, const Options& options, const ProgressCallback& progress,
+                std::stop_token stop) {
   CheckOptions(options);
   CheckRecording(recording);
   const Deadline deadline(std::move(stop), options.time_limit);

@@ -30,11 +30,12 @@ enum class Search {
 
 struct Options {
   Search search = Search::kAuto;
-  // The paper's own procedure, with no refinement: the genetic one for kGenetic, else the polynomial.
+  // The paper's own procedure, with no refinement: the genetic one for kGenetic, else the
+  // polynomial.
   bool as_published = false;
   uint64_t seed = 0;
-  double time_limit = 0;  // In seconds; zero for none.
-  int threads = 0;        // Zero for all.
+  double time_limit = 0;               // In seconds; zero for none.
+  int threads = 0;                     // Zero for all.
   std::vector<std::string> operators;  // Of div, sqrt, exp, log, sin and cos; empty for all.
   PriorOptions prior;
   Limits limits;
@@ -76,8 +77,8 @@ struct Result {
 };
 
 // Throws InputError where an option or the recording cannot be used. Thread-safe.
-Result Discover(Recording recording, const Options& options = {}, const ProgressCallback& progress = {},
-                std::stop_token stop = {});
+Result Discover(Recording recording, const Options& options = {},
+                const ProgressCallback& progress = {}, std::stop_token stop = {});
 
 // The checks of Discover that need no data.
 void CheckOptions(const Options& options);

@@ -14,7 +14,8 @@ constexpr size_t kLengthening = 3;
 
 double MeanSeconds(const Motion& motion, const Segments& segments) {
   double sum = 0;
-  for (const Segment& s : segments) sum += motion.pieces[s.piece].times[s.end - 1] - motion.pieces[s.piece].times[s.begin];
+  for (const Segment& s : segments)
+    sum += motion.pieces[s.piece].times[s.end - 1] - motion.pieces[s.piece].times[s.begin];
   return segments.empty() ? 0 : sum / segments.size();
 }
 
@@ -23,11 +24,14 @@ Misfit Pooled(const Trial& trial) {
   const Misfit& b = trial.held_out;
   if (b.samples == 0) return a;
   const double share = b.samples / (a.samples + b.samples);
-  return {std::lerp(a.total, b.total, share), std::lerp(a.noise, b.noise, share), a.samples + b.samples};
+  return {std::lerp(a.total, b.total, share), std::lerp(a.noise, b.noise, share),
+          a.samples + b.samples};
 }
 
 bool FeedsEnergy(const Model& model) {
-  return std::ranges::any_of(model.terms, [](const Term& term) { return term.kind == TermKind::kDissipation && term.coefficient < 0; });
+  return std::ranges::any_of(model.terms, [](const Term& term) {
+    return term.kind == TermKind::kDissipation && term.coefficient < 0;
+  });
 }
 
 // Where only noise is left, longer segments pin the coefficients down better. Chaos or a missing
@@ -39,8 +43,11 @@ bool Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadl
     Segments joined = JoinSegments(shot.segments, kLengthening);
     if (joined.size() == shot.segments.size()) break;
     const double freed = 2.0 * motion.size() * (shot.segments.size() - joined.size());
-    Shot longer = Shoot(motion, shot.model, std::move(joined), deadline, {.tolerance = 1 / shot.misfit.samples});
-    if (!(longer.misfit.total < shot.misfit.total * (1 + (5 * std::sqrt(2 * freed) + 10) / shot.misfit.samples))) break;
+    Shot longer = Shoot(motion, shot.model, std::move(joined), deadline,
+                        {.tolerance = 1 / shot.misfit.samples});
+    if (!(longer.misfit.total <
+          shot.misfit.total * (1 + (5 * std::sqrt(2 * freed) + 10) / shot.misfit.samples)))
+      break;
     shot = std::move(longer);
     lengthened = true;
   }
@@ -48,23 +55,29 @@ bool Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadl
 }
 
 Misfit HeldOut(const Motion& motion, const Model& model, const Deadline& deadline) {
-  Segments segments = Spread(CutSegments(motion, Samples::kValidation, SegmentSeconds(motion)), kMostSegmentsToChoose / 3);
+  Segments segments = Spread(CutSegments(motion, Samples::kValidation, SegmentSeconds(motion)),
+                             kMostSegmentsToChoose / 3);
   if (segments.empty()) return {0, 0, 0};
-  Misfit misfit = Shoot(motion, model, std::move(segments), deadline, {.free_parameters = false, .most_iterations = 8}).misfit;
+  Misfit misfit = Shoot(motion, model, std::move(segments), deadline,
+                        {.free_parameters = false, .most_iterations = 8})
+                      .misfit;
   if (!misfit.valid()) misfit = {10, 0, 10};
   return misfit;
 }
 
 class Chooser {
  public:
-  Chooser(const Motion& motion, const Prior& prior, const std::vector<Term>& pool, const Deadline& deadline)
+  Chooser(const Motion& motion, const Prior& prior, const std::vector<Term>& pool,
+          const Deadline& deadline)
       : motion_(motion), prior_(prior), pool_(pool), deadline_(deadline) {}
 
   Choice Run(const std::vector<Model>& candidates) {
-    const Segments segments = Spread(CutSegments(motion_, Samples::kTraining, SegmentSeconds(motion_)), kMostSegmentsToChoose);
+    const Segments segments = Spread(
+        CutSegments(motion_, Samples::kTraining, SegmentSeconds(motion_)), kMostSegmentsToChoose);
     choice_.best = Refine(motion_, candidates[0], segments, deadline_);
     for (size_t i = 1; i < candidates.size(); ++i) Consider(candidates[i], segments);
     Revise();
+    RoundConstants();
     if (Lengthen(motion_, choice_.best.training, 9 * motion_.period(), deadline_)) Revise();
     return std::move(choice_);
   }
@@ -80,9 +93,24 @@ class Chooser {
     return better;
   }
 
+  // The weak form is biased enough to keep a constant of 1.0002 from being 1; the raw positions are
+  // not.
+  void RoundConstants() {
+    for (size_t k = TunableMagnitudes(choice_.best.training.model.terms).size(); k-- > 0;) {
+      Model model = choice_.best.training.model;
+      const Series constants = TunableMagnitudes(model.terms);
+      const std::optional<double> round =
+          k < constants.size() ? NearestSimpleNumber(constants[k]) : std::nullopt;
+      if (!round) continue;
+      Consider(Normalised(WithConstant(model.terms, constants[k], *round, false), motion_, prior_),
+               choice_.best.training.segments);
+    }
+  }
+
   void Revise() {
     for (int round = 0; round < 5 && choice_.best.training.misfit.valid(); ++round) {
-      const auto proposals = ProposeRevisions(motion_, prior_, choice_.best.training, pool_, deadline_);
+      const auto proposals =
+          ProposeRevisions(motion_, prior_, choice_.best.training, pool_, deadline_);
       const bool improved = std::ranges::any_of(proposals, [&](const std::vector<Term>& terms) {
         return Consider(Normalised(terms, motion_, prior_), choice_.best.training.segments);
       });
@@ -99,7 +127,8 @@ class Chooser {
 
 }  // namespace
 
-Trial Refine(const Motion& motion, const Model& model, const Segments& segments, const Deadline& deadline) {
+Trial Refine(const Motion& motion, const Model& model, const Segments& segments,
+             const Deadline& deadline) {
   double samples = 0;
   for (const Segment& segment : segments) samples += segment.end - segment.begin;
   Trial trial{Shoot(motion, model, segments, deadline, {.tolerance = std::min(2e-3, 2 / samples)})};
@@ -113,8 +142,10 @@ bool Prefer(const Trial& a, const Trial& b) {
   const Model& second = b.training.model;
   const Misfit of_a = Pooled(a);
   const Misfit of_b = Pooled(b);
-  const Worth worth = of_a.total < of_b.total ? Worth(of_a, first.terms) : Worth(of_b, second.terms);
-  const double price = Price(first.terms) - Price(second.terms) + FeedsEnergy(first) - FeedsEnergy(second);
+  const Worth worth =
+      of_a.total < of_b.total ? Worth(of_a, first.terms) : Worth(of_b, second.terms);
+  const double price =
+      Price(first.terms) - Price(second.terms) + FeedsEnergy(first) - FeedsEnergy(second);
   // A longer model that does worse on unseen samples has fitted accidents.
   if (const double unseen = worth(b.held_out.total, a.held_out.total);
       std::abs(price) > 0.25 && unseen * price < 0 && std::abs(unseen) > 1.2) {
@@ -132,8 +163,9 @@ Shot FinalFit(const Motion& motion, const Shot& chosen, const Deadline& deadline
   Segments segments = CutSegments(motion, Samples::kAll, SegmentSeconds(motion));
   Series fineness;
   for (const Segment& segment : chosen.segments) fineness.push_back(segment.fineness);
-  for (Segment& segment : segments) segment.fineness = std::max(1.0, Median(fineness));
-  Shot shot = Shoot(motion, chosen.model, std::move(segments), deadline, {.tolerance = 0.5 / chosen.misfit.samples});
+  for (Segment& segment : segments) segment.fineness = std::max(segment.fineness, Median(fineness));
+  Shot shot = Shoot(motion, chosen.model, std::move(segments), deadline,
+                    {.tolerance = 0.5 / chosen.misfit.samples});
   if (!shot.misfit.valid()) return chosen;
   Lengthen(motion, shot, 27 * motion.period(), deadline);
   EstimateErrors(motion, shot, deadline);

@@ -20,8 +20,8 @@ struct Choice {
   std::vector<Model> others;  // Every other model that was refined on the way.
 };
 
-// Refines the candidates, takes the best, and then adds terms from `pool`, drops and swaps terms for
-// as long as the raw positions call for it. `candidates` must not be empty.
+// Refines the candidates, takes the best, and then adds terms from `pool`, drops and swaps terms
+// for as long as the raw positions call for it. `candidates` must not be empty.
 Choice Choose(const Motion& motion, const Prior& prior, const std::vector<Model>& candidates,
               const std::vector<Term>& pool, const Deadline& deadline);
 
@@ -29,7 +29,8 @@ Choice Choose(const Motion& motion, const Prior& prior, const std::vector<Model>
 // worse. Both must have been fitted on segments of the same length.
 bool Prefer(const Trial& a, const Trial& b);
 
-Trial Refine(const Motion& motion, const Model& model, const Segments& segments, const Deadline& deadline);
+Trial Refine(const Motion& motion, const Model& model, const Segments& segments,
+             const Deadline& deadline);
 
 // Fits the coefficients to all samples, on segments as long as the data allows, with error bars.
 Shot FinalFit(const Motion& motion, const Shot& chosen, const Deadline& deadline);

@@ -19,8 +19,11 @@ double MassSign(const TermColumn& column) {
 }
 
 // The barrier's gradient, −tr(M⁻¹Mₖ), and Hessian, tr(M⁻¹MₖM⁻¹Mₗ), as means over the windows.
-void AddBarrier(const WeakResidual& at, const std::vector<ColumnPtr>& columns, Vector& gradient, Matrix& hessian) {
-  const auto copies = [](const TermColumn::MassEntry& entry) { return entry.row == entry.column ? 1.0 : 2.0; };
+void AddBarrier(const WeakResidual& at, const std::vector<ColumnPtr>& columns, Vector& gradient,
+                Matrix& hessian) {
+  const auto copies = [](const TermColumn::MassEntry& entry) {
+    return entry.row == entry.column ? 1.0 : 2.0;
+  };
   for (size_t k = 0; k < columns.size(); ++k) {
     for (const TermColumn::MassEntry& a : columns[k]->mass) {
       gradient[k] -= copies(a) * (AsArray(a.values) * at.Inverse(a.row, a.column)).mean();
@@ -29,7 +32,8 @@ void AddBarrier(const WeakResidual& at, const std::vector<ColumnPtr>& columns, V
           const double value = copies(a) * copies(b) / 2 *
                                (AsArray(a.values) * AsArray(b.values) *
                                 (at.Inverse(a.row, b.row) * at.Inverse(a.column, b.column) +
-                                 at.Inverse(a.row, b.column) * at.Inverse(a.column, b.row))).mean();
+                                 at.Inverse(a.row, b.column) * at.Inverse(a.column, b.row)))
+                                   .mean();
           hessian(k, l) += value;
           if (l != k) hessian(l, k) += value;
         }

@@ -34,7 +34,8 @@ Matrix Orthonormalised(Matrix columns) {
   for (Index k = 0; k < columns.cols(); ++k) {
     const double before = columns.col(k).norm();
     // Gram–Schmidt twice over is as accurate as Householder.
-    for (Index j = 0; j < 2 * k; ++j) columns.col(k) -= columns.col(j % k).dot(columns.col(k)) * columns.col(j % k);
+    for (Index j = 0; j < 2 * k; ++j)
+      columns.col(k) -= columns.col(j % k).dot(columns.col(k)) * columns.col(j % k);
     const double after = columns.col(k).norm();
     columns.col(k) *= after > 1e-12 * before ? 1 / after : 0;
   }

@@ -11,7 +11,9 @@ using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
 using Index = Eigen::Index;
 
-inline Eigen::Map<const Eigen::ArrayXd> AsArray(const Series& series) { return {series.data(), std::ssize(series)}; }
+inline Eigen::Map<const Eigen::ArrayXd> AsArray(const Series& series) {
+  return {series.data(), std::ssize(series)};
+}
 
 // Solves (H + damping · diag H) X = B for a symmetric H that is positive but may be singular.
 Matrix SolveDamped(const Matrix& h, const Matrix& b, double damping);

@@ -15,12 +15,15 @@ double RobustLoss(double residual) {
 
 NormalEquations::NormalEquations(const Motion& motion, const Simulator& simulator, const Shot& shot,
                                  const Series& parameters, const Deadline& deadline)
-    : states_(2 * Index{motion.size()}), parameters_(std::ssize(parameters)), grams_(shot.segments.size()) {
+    : states_(2 * Index{motion.size()}),
+      parameters_(std::ssize(parameters)),
+      grams_(shot.segments.size()) {
   simulator.Run(shot.segments, parameters, true, deadline, [&](size_t s, Simulator::Track& track) {
     const Index rows = (shot.segments[s].fitted_end - shot.segments[s].begin) * motion.size();
     Vector weights(rows);
     for (Index row = 0; row < rows; ++row) {
-      weights[row] = 1 / std::max(shot.spreads[row % motion.size()], std::abs(track.values(row, 0)) / kOutlier);
+      weights[row] = 1 / std::max(shot.spreads[row % motion.size()],
+                                  std::abs(track.values(row, 0)) / kOutlier);
     }
     auto fitted = track.values.topRows(rows);
     fitted.array().colwise() *= weights.array();
@@ -30,7 +33,8 @@ NormalEquations::NormalEquations(const Motion& motion, const Simulator& simulato
 }
 
 NormalEquations::Reduced NormalEquations::Reduce(double damping) const {
-  Reduced sum{Matrix::Zero(parameters_, parameters_), Vector::Zero(parameters_), 0, Matrix::Zero(parameters_, parameters_)};
+  Reduced sum{Matrix::Zero(parameters_, parameters_), Vector::Zero(parameters_), 0,
+              Matrix::Zero(parameters_, parameters_)};
   for (const Matrix& gram : grams_) {
     const auto coupling = gram.middleRows(1, states_);
     const Matrix solved = SolveDamped(gram.block(1, 1, states_, states_), coupling, damping);
@@ -44,9 +48,12 @@ NormalEquations::Reduced NormalEquations::Reduce(double damping) const {
   return sum;
 }
 
-Vector NormalEquations::StartStep(size_t segment, const Vector& parameter_step, double damping) const {
+Vector NormalEquations::StartStep(size_t segment, const Vector& parameter_step,
+                                  double damping) const {
   const Matrix& gram = grams_[segment];
-  const Vector gradient = gram.block(1, 0, states_, 1) + gram.block(1, 1 + states_, states_, parameters_).lazyProduct(parameter_step);
+  const Vector gradient =
+      gram.block(1, 0, states_, 1) +
+      gram.block(1, 1 + states_, states_, parameters_).lazyProduct(parameter_step);
   return -SolveDamped(gram.block(1, 1, states_, states_), gradient, damping);
 }
 

@@ -9,17 +9,21 @@
 namespace leastaction {
 namespace {
 
-// The term's share of the mass of coordinate i, at rest at the mean position.
+// The term's share of the mass of coordinate i, at rest: at zero, or at the mean position if
+// the motion never gets there.
 double MassAtRest(const Term& term, int i, const Motion& motion) {
   if (term.kind != TermKind::kLagrangian) return 0;
   const Variable v{Quantity::kVelocity, i};
   return term.coefficient * Evaluate(Derivative(Derivative(term.shape, v), v), [&](Variable x) {
-           return x.quantity == Quantity::kPosition ? motion.scales[x.coordinate].mean : 0.0;
+           const Scale& scale = motion.scales[x.coordinate];
+           return x.quantity == Quantity::kPosition && scale.lowest * scale.highest > 0 ? scale.mean
+                                                                                        : 0.0;
          });
 }
 
 // The factor for the terms of one part.
-double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion& motion, const Prior& prior) {
+double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion& motion,
+                   const Prior& prior) {
   for (const Term* term : terms) {
     if (term->kind == TermKind::kForce) return 1 / term->coefficient;
   }
@@ -29,13 +33,16 @@ double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion&
   }
   for (const Term& known : prior.required) {
     for (const Term* term : terms) {
-      const bool kinetic = term->kind == TermKind::kLagrangian && CoordinatesIn(term->shape, Quantity::kVelocity) != 0;
-      if (known.fixed && kinetic && known.SameShape(*term)) return known.coefficient / term->coefficient;
+      const bool kinetic = term->kind == TermKind::kLagrangian &&
+                           CoordinatesIn(term->shape, Quantity::kVelocity) != 0;
+      if (known.fixed && kinetic && known.SameShape(*term))
+        return known.coefficient / term->coefficient;
     }
   }
   for (int i = 0; i < motion.size(); ++i) {
     for (Term* term : terms) {
-      if (!term->SameShape({TermKind::kLagrangian, Pow(Velocity(i), 2)}) || term->coefficient <= 0) continue;
+      if (!term->SameShape({TermKind::kLagrangian, Pow(Velocity(i), 2)}) || term->coefficient <= 0)
+        continue;
       term->fixed = true;
       return 0.5 / term->coefficient;
     }

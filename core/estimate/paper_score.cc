@@ -34,7 +34,8 @@ std::vector<PathPair> TrainingPaths(const Motion& motion) {
     for (size_t row = 4; row < piece.training; row += piece.training / kMostSamples + 1) {
       const double t = piece.times[row];
       for (int i = 0; i < motion.size(); ++i) {
-        const std::array observed{piece.Position(i, t), piece.Velocity(i, t), piece.Acceleration(i, t)};
+        const std::array observed{piece.Position(i, t), piece.Velocity(i, t),
+                                  piece.Acceleration(i, t)};
         const std::array control{kControlSpeed * (t - piece.times[0]), kControlSpeed, 0.0};
         for (size_t order = 0; order < 3; ++order) {
           pair.observed.series[order * n + i].push_back(observed[order]);
@@ -81,12 +82,14 @@ double EulerLagrangeSides::Score(const std::vector<PathPair>& paths) const {
   double score = 0;
   for (const PathPair& pair : paths) {
     const Series observed = Along(pair.observed);
-    score += PaperScore(mismatch(observed), AsArray(observed).square().sum(), mismatch(Along(pair.control)));
+    score += PaperScore(mismatch(observed), AsArray(observed).square().sum(),
+                        mismatch(Along(pair.control)));
   }
   return std::isfinite(score) ? score : INFINITY;
 }
 
-QuadraticScore::QuadraticScore(const std::vector<PathPair>& paths, const std::vector<Expr>& basis, int coordinates) {
+QuadraticScore::QuadraticScore(const std::vector<PathPair>& paths, const std::vector<Expr>& basis,
+                               int coordinates) {
   std::vector<EulerLagrangeSides> terms;
   for (const Expr& shape : basis) {
     Tape tape(coordinates);
@@ -110,11 +113,13 @@ double QuadraticScore::operator()(std::span<const double> coefficients) const {
   const Eigen::Map<const Vector> c(coefficients.data(), std::ssize(coefficients));
   const auto value = [&](const Series& form) {
     double sum = 0;
-    for (Index k = 0; k < c.size(); ++k) sum += c[k] * c.dot(Eigen::Map<const Vector>(&form[k * c.size()], c.size()));
+    for (Index k = 0; k < c.size(); ++k)
+      sum += c[k] * c.dot(Eigen::Map<const Vector>(&form[k * c.size()], c.size()));
     return std::max(sum, 0.0);  // Rounding can take it below zero at an exact law.
   };
   double score = 0;
-  for (size_t f = 0; f < forms_.size(); f += 3) score += PaperScore(value(forms_[f]), value(forms_[f + 1]), value(forms_[f + 2]));
+  for (size_t f = 0; f < forms_.size(); f += 3)
+    score += PaperScore(value(forms_[f]), value(forms_[f + 1]), value(forms_[f + 2]));
   return std::isfinite(score) ? score : INFINITY;
 }
 

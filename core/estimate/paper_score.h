@@ -45,7 +45,8 @@ class EulerLagrangeSides {
 // score costs the same for any number of samples.
 class QuadraticScore {
  public:
-  QuadraticScore(const std::vector<PathPair>& paths, const std::vector<Expr>& basis, int coordinates);
+  QuadraticScore(const std::vector<PathPair>& paths, const std::vector<Expr>& basis,
+                 int coordinates);
 
   double operator()(std::span<const double> coefficients) const;
 

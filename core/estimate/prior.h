@@ -25,7 +25,8 @@ struct PriorOptions {
 struct Prior {
   Prior() = default;
   // Throws InputError, which names the flag and the place in the term.
-  Prior(const PriorOptions& options, const std::vector<Coordinate>& coordinates, const Limits& limits);
+  Prior(const PriorOptions& options, const std::vector<Coordinate>& coordinates,
+        const Limits& limits);
 
   bool Requires(const Term& term) const;
 

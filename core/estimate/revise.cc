@@ -13,9 +13,11 @@ namespace {
 Model Widened(const Model& model, const std::vector<Term>& pool) {
   Model wide = model;
   for (const Term& term : pool) {
-    const bool present = std::ranges::any_of(wide.terms, [&](const Term& t) { return t.SameShape(term); });
+    const bool present =
+        std::ranges::any_of(wide.terms, [&](const Term& t) { return t.SameShape(term); });
     // A constant inside a term at zero would have no effect to be fitted by.
-    if (!present && TunableMagnitudes({term}).empty()) wide.terms.push_back({term.kind, term.shape});
+    if (!present && TunableMagnitudes({term}).empty())
+      wide.terms.push_back({term.kind, term.shape});
   }
   return wide;
 }
@@ -28,9 +30,14 @@ class LinearisedSearch {
     double misfit = INFINITY;
   };
 
-  LinearisedSearch(const Motion& motion, const Prior& prior, const Shot& shot, const Model& wide, const Deadline& deadline)
-      : prior_(prior), misfit_(shot.misfit), worth_(shot.misfit, shot.model.terms), simulator_(motion, wide, true) {
-    reduced_ = NormalEquations(motion, simulator_, shot, simulator_.initial_parameters(), deadline).Reduce(1e-12);
+  LinearisedSearch(const Motion& motion, const Prior& prior, const Shot& shot, const Model& wide,
+                   const Deadline& deadline)
+      : prior_(prior),
+        misfit_(shot.misfit),
+        worth_(shot.misfit, shot.model.terms),
+        simulator_(motion, wide, true) {
+    reduced_ = NormalEquations(motion, simulator_, shot, simulator_.initial_parameters(), deadline)
+                   .Reduce(1e-12);
     for (const Term& term : wide.terms) {
       if (!term.fixed) terms_.push_back(&term);
     }
@@ -63,7 +70,8 @@ class LinearisedSearch {
       Subset next = Solve(std::move(used));
       double gain = worth_(from.misfit, next.misfit) - price;
       if (Feeds(next)) gain = -INFINITY;
-      if (Feeds(from) && price < 0) gain = 1e3 + worth_(from.misfit, next.misfit) - (Feeds(next) ? 500 : 0);
+      if (Feeds(from) && price < 0)
+        gain = 1e3 + worth_(from.misfit, next.misfit) - (Feeds(next) ? 500 : 0);
       if (gain > most) {
         most = gain;
         best = std::move(next);
@@ -72,7 +80,8 @@ class LinearisedSearch {
     for (size_t p = 0; p < terms_.size(); ++p) consider({p});
     for (size_t out = 0; out < terms_.size() && !best; ++out) {
       for (size_t in = 0; in < terms_.size() && from.used[out]; ++in) {
-        const bool related = (CoordinatesIn(terms_[in]->shape) & CoordinatesIn(terms_[out]->shape)) != 0;
+        const bool related =
+            (CoordinatesIn(terms_[in]->shape) & CoordinatesIn(terms_[out]->shape)) != 0;
         if (!from.used[in] && related && terms_[in]->kind == terms_[out]->kind) consider({out, in});
       }
     }
@@ -88,7 +97,9 @@ class LinearisedSearch {
  private:
   bool Feeds(const Subset& subset) const {
     for (size_t p = 0; p < terms_.size(); ++p) {
-      if (terms_[p]->kind == TermKind::kDissipation && subset.parameters[p] < 0 && !prior_.Requires(*terms_[p])) return true;
+      if (terms_[p]->kind == TermKind::kDissipation && subset.parameters[p] < 0 &&
+          !prior_.Requires(*terms_[p]))
+        return true;
     }
     return false;
   }
@@ -120,8 +131,9 @@ class LinearisedSearch {
 
 }  // namespace
 
-std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior, const Shot& shot,
-                                                const std::vector<Term>& pool, const Deadline& deadline) {
+std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior,
+                                                const Shot& shot, const std::vector<Term>& pool,
+                                                const Deadline& deadline) {
   constexpr int kMostSteps = 12;
   const Model wide = Widened(shot.model, pool);
   const LinearisedSearch search(motion, prior, shot, wide, deadline);

@@ -5,9 +5,13 @@
 
 namespace leastaction {
 
-Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fitted_end, size_t end) {
+Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fitted_end,
+                    size_t end) {
   Segment segment{piece, begin, fitted_end, end, Series(2 * static_cast<size_t>(motion.size()))};
   const Piece& source = motion.pieces[piece];
+  // The steps must follow a force, which can be much quicker than the motion.
+  if (motion.forced())
+    segment.fineness = std::clamp(0.5 * motion.bandwidth / motion.frequency, 1.0, 8.0);
   for (int i = 0; i < motion.size(); ++i) {
     segment.start[i] = source.Position(i, source.times[begin]);
     segment.start[motion.size() + i] = source.Velocity(i, source.times[begin]);
@@ -26,7 +30,8 @@ Segments CutSegments(const Motion& motion, Samples samples, double seconds) {
     const size_t end = samples == Samples::kTraining ? piece.training : piece.times.size();
     if (end < begin + kFewestSamples) continue;
     const double wanted = std::round((piece.times[end - 1] - piece.times[begin]) / seconds);
-    const size_t count = std::clamp<size_t>(static_cast<size_t>(wanted), 1, (end - begin) / kFewestSamples);
+    const size_t count =
+        std::clamp<size_t>(static_cast<size_t>(wanted), 1, (end - begin) / kFewestSamples);
     for (size_t s = 0; s < count; ++s) {
       const size_t last = begin + (end - begin) * (s + 1) / count;
       segments.push_back(MakeSegment(motion, p, begin + (end - begin) * s / count, last, last));
@@ -46,7 +51,8 @@ Segments JoinSegments(const Segments& segments, size_t count) {
   Segments joined;
   size_t members = 0;
   for (const Segment& segment : segments) {
-    if (members % count != 0 && joined.back().piece == segment.piece && joined.back().end == segment.begin) {
+    if (members % count != 0 && joined.back().piece == segment.piece &&
+        joined.back().end == segment.begin) {
       joined.back().fitted_end = joined.back().end = segment.end;
       joined.back().fineness = std::max(joined.back().fineness, segment.fineness);
       ++members;

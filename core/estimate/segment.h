@@ -12,15 +12,16 @@ struct Segment {
   size_t begin = 0;
   size_t fitted_end = 0;  // Samples from here on take no part in a fit: for them it is a forecast.
   size_t end = 0;
-  Series start;           // Positions, then velocities, at the first sample.
-  double fineness = 1;    // Integration steps, as a multiple of the usual number.
+  Series start;         // Positions, then velocities, at the first sample.
+  double fineness = 1;  // Integration steps, as a multiple of the usual number.
 };
 using Segments = std::vector<Segment>;
 
 enum class Samples { kTraining, kValidation, kAll };
 
 // A segment that starts from the smoother's state.
-Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fitted_end, size_t end);
+Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fitted_end,
+                    size_t end);
 
 // The usual length of a segment: a period, or enough samples to leave some over.
 double SegmentSeconds(const Motion& motion);

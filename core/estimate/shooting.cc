@@ -12,15 +12,20 @@ constexpr double kFinest = 16;
 
 class Shooter {
  public:
-  Shooter(const Motion& motion, const Model& model, Segments segments, const Deadline& deadline, bool free)
-      : motion_(motion), deadline_(deadline), simulator_(motion, model, free),
-        parameters_(simulator_.initial_parameters()), shot_{.segments = std::move(segments)} {
+  Shooter(const Motion& motion, const Model& model, Segments segments, const Deadline& deadline,
+          bool free)
+      : motion_(motion),
+        deadline_(deadline),
+        simulator_(motion, model, free),
+        parameters_(simulator_.initial_parameters()),
+        shot_{.segments = std::move(segments)} {
     Simulate(shot_, parameters_, step_errors_);
     MeasureSpreads();
   }
 
   void Minimise(const ShootingOptions& options) {
-    for (int iteration = 0; iteration < options.most_iterations && !deadline_.passed(); ++iteration) {
+    for (int iteration = 0; iteration < options.most_iterations && !deadline_.passed();
+         ++iteration) {
       const double gain = Step(options.tolerance);
       MeasureSpreads();
       if (!RefineSteps() && gain < options.tolerance) break;
@@ -34,15 +39,18 @@ class Shooter {
   }
 
  private:
-  size_t Rows(const Segment& segment) const { return (segment.fitted_end - segment.begin) * motion_.size(); }
+  size_t Rows(const Segment& segment) const {
+    return (segment.fitted_end - segment.begin) * motion_.size();
+  }
 
   void Simulate(Shot& shot, const Series& parameters, std::vector<Series>& step_errors) const {
     shot.residuals.resize(shot.segments.size());
     step_errors.resize(shot.segments.size());
-    simulator_.Run(shot.segments, parameters, false, deadline_, [&](size_t s, Simulator::Track& track) {
-      shot.residuals[s].assign(track.values.data(), track.values.data() + track.values.rows());
-      step_errors[s] = std::move(track.step_error);
-    });
+    simulator_.Run(
+        shot.segments, parameters, false, deadline_, [&](size_t s, Simulator::Track& track) {
+          shot.residuals[s].assign(track.values.data(), track.values.data() + track.values.rows());
+          step_errors[s] = std::move(track.step_error);
+        });
   }
 
   double SegmentLoss(const Shot& shot, size_t s) const {
@@ -75,7 +83,8 @@ class Shooter {
     // One coordinate that fits exactly must not take all the weight.
     const double floor = std::max(kSmallestSpread, 0.01 * std::ranges::max(relative));
     shot_.spreads.resize(n);
-    for (int i = 0; i < n; ++i) shot_.spreads[i] = std::max(relative[i], floor) * MotionSize(motion_, i);
+    for (int i = 0; i < n; ++i)
+      shot_.spreads[i] = std::max(relative[i], floor) * MotionSize(motion_, i);
   }
 
   // Takes shorter steps where the integrator's error would show beside the residual.
@@ -129,7 +138,8 @@ class Shooter {
     return 0;
   }
 
-  // With no parameters the segments are independent, and one that overshoots need not hold up the rest.
+  // With no parameters the segments are independent, and one that overshoots need not hold up the
+  // rest.
   void KeepBetterSegments(Shot& trial) const {
     for (size_t s = 0; s < trial.segments.size(); ++s) {
       if (SegmentLoss(trial, s) < SegmentLoss(shot_, s)) continue;
@@ -154,7 +164,8 @@ class Shooter {
       }
     }
     if (samples == 0 || lost > 0.2 * samples) return {};
-    const double freedom = std::max(samples / 4, samples - 2.0 * n * shot_.segments.size() - parameters_.size());
+    const double freedom =
+        std::max(samples / 4, samples - 2.0 * n * shot_.segments.size() - parameters_.size());
     double total = 1;
     for (int i = 0; i < n; ++i) {
       const double variance = std::max(losses[i] * n / freedom, 0.5);
@@ -189,12 +200,14 @@ void EstimateErrors(const Motion& motion, Shot& shot, const Deadline& deadline) 
   if (deadline.passed() || !shot.misfit.valid()) return;
   // The weights are one over the spreads; this is the variance of a residual so weighted.
   double variance = shot.misfit.total;
-  for (int i = 0; i < motion.size(); ++i) variance /= std::pow(shot.spreads[i] / MotionSize(motion, i), 2.0 / motion.size());
+  for (int i = 0; i < motion.size(); ++i)
+    variance /= std::pow(shot.spreads[i] / MotionSize(motion, i), 2.0 / motion.size());
   const Matrix inverse = InvertDamped(reduced.hessian, 1e-14);
   Vector variances = inverse.diagonal().cwiseAbs() * variance;
   if (const double share = shot.misfit.systematic() / shot.misfit.total; share > 0) {
     const auto segments = static_cast<double>(shot.segments.size());
-    const Vector between = TransposeTimes(inverse, TransposeTimes(reduced.scatter, inverse)).diagonal();
+    const Vector between =
+        TransposeTimes(inverse, TransposeTimes(reduced.scatter, inverse)).diagonal();
     if (segments >= 2 * parameters.size() + 4) {
       variances = variances.cwiseMax(between * segments / (segments - parameters.size()));
     } else {
@@ -202,9 +215,11 @@ void EstimateErrors(const Motion& motion, Shot& shot, const Deadline& deadline) 
     }
   }
   Index next = 0;
-  for (Term& term : shot.model.terms) term.standard_error = term.fixed ? 0 : std::sqrt(variances[next++]);
+  for (Term& term : shot.model.terms)
+    term.standard_error = term.fixed ? 0 : std::sqrt(variances[next++]);
   shot.model.constants.clear();
-  for (; next < variances.size(); ++next) shot.model.constants.push_back({parameters[next], std::sqrt(variances[next])});
+  for (; next < variances.size(); ++next)
+    shot.model.constants.push_back({parameters[next], std::sqrt(variances[next])});
 }
 
 }  // namespace leastaction

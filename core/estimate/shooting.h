@@ -33,7 +33,7 @@ struct Shot {
 struct ShootingOptions {
   bool free_parameters = true;  // Otherwise only the start states are fitted.
   int most_iterations = 12;
-  double tolerance = 2e-3;      // Stops when a step would gain less than this share of the loss.
+  double tolerance = 2e-3;  // Stops when a step would gain less than this share of the loss.
 };
 
 Shot Shoot(const Motion& motion, const Model& model, Segments segments, const Deadline& deadline,

@@ -30,7 +30,8 @@ constexpr std::array<std::array<double, 7>, 8> kStageWeights{{
 
 double SmoothedValue(const Piece& piece, Variable x, double t) {
   if (x.quantity == Quantity::kForce) return piece.Force(x.coordinate, t);
-  return x.quantity == Quantity::kPosition ? piece.Position(x.coordinate, t) : piece.Velocity(x.coordinate, t);
+  return x.quantity == Quantity::kPosition ? piece.Position(x.coordinate, t)
+                                           : piece.Velocity(x.coordinate, t);
 }
 
 }  // namespace
@@ -38,8 +39,13 @@ double SmoothedValue(const Piece& piece, Variable x, double t) {
 // A few segments that step together. Arrays have a row for each lane.
 class Simulator::Batch {
  public:
-  Batch(const Simulator& owner, std::span<const Segment> segments, const Series& parameters, Index width)
-      : owner_(owner), motion_(owner.motion_), segments_(segments), n_(motion_.size()), width_(width) {
+  Batch(const Simulator& owner, std::span<const Segment> segments, const Series& parameters,
+        Index width)
+      : owner_(owner),
+        motion_(owner.motion_),
+        segments_(segments),
+        n_(motion_.size()),
+        width_(width) {
     const Index lanes = width * std::ssize(segments);
     state_.resize(lanes, 2 * n_);
     extras_.resize(lanes, std::ssize(parameters) + std::ssize(owner.slips_));
@@ -48,7 +54,8 @@ class Simulator::Batch {
     for (Eigen::ArrayXXd& slope : slopes_) slope.resize(lanes, 2 * n_);
     for (Index s = 0; s < std::ssize(segments); ++s) Prepare(s, parameters);
     stage_ = state_;
-    for (Index i = 0; i < 4 * n_; ++i) inputs_.push_back(i < 3 * n_ ? &stage_(0, i % (2 * n_)) : &forces_(0, i - 3 * n_));
+    for (Index i = 0; i < 4 * n_; ++i)
+      inputs_.push_back(i < 3 * n_ ? &stage_(0, i % (2 * n_)) : &forces_(0, i - 3 * n_));
     for (Index e = 0; e < extras_.cols(); ++e) inputs_.push_back(&extras_(0, e));
     outputs_.resize(n_);
   }
@@ -89,9 +96,11 @@ class Simulator::Batch {
     const Piece& piece = motion_.pieces[segment.piece];
     const double start = piece.times[segment.begin];
     const double duration = piece.times[segment.end - 1] - start;
-    const double steps = std::ceil(duration * motion_.frequency * segment.fineness / kRadiansPerStep);
+    const double steps =
+        std::ceil(duration * motion_.frequency * segment.fineness / kRadiansPerStep);
     clocks_.push_back({start, duration / steps, static_cast<Index>(steps), segment.begin});
-    tracks_.push_back({Matrix::Constant((segment.end - segment.begin) * n_, width_, NAN), Series(n_)});
+    tracks_.push_back(
+        {Matrix::Constant((segment.end - segment.begin) * n_, width_, NAN), Series(n_)});
 
     auto state = state_.middleRows(s * width_, width_);
     auto extras = extras_.middleRows(s * width_, width_);
@@ -105,15 +114,19 @@ class Simulator::Batch {
       Series slips(7);
       for (size_t j = 0; j < slips.size(); ++j) {
         const double t = start + duration * (j + 0.5) / slips.size();
-        slips[j] = leastaction::Evaluate(owner_.slips_[k], [&](Variable x) { return SmoothedValue(piece, x, t); });
+        slips[j] = leastaction::Evaluate(owner_.slips_[k],
+                                         [&](Variable x) { return SmoothedValue(piece, x, t); });
       }
-      extras.col(parameters.size() + k) = 1 / (0.5 * Rms(slips) * motion_.frequency * duration / steps + 1e-300);
+      extras.col(parameters.size() + k) =
+          1 / (0.5 * Rms(slips) * motion_.frequency * duration / steps + 1e-300);
     }
   }
 
   void Evaluate(int stage, Index step) {
     for (Index s = 0; s < std::ssize(clocks_) && stage < 6; ++s) {
-      const double t = clocks_[s].start + std::min<double>(step + kStageTime[stage], clocks_[s].steps) * clocks_[s].step;
+      const double t =
+          clocks_[s].start +
+          std::min<double>(step + kStageTime[stage], clocks_[s].steps) * clocks_[s].step;
       for (int i = 0; i < n_; ++i) {
         if (motion_.coordinates[i].force.empty()) continue;
         forces_.col(i).segment(s * width_, width_) = motion_.pieces[segments_[s].piece].Force(i, t);
@@ -142,17 +155,20 @@ class Simulator::Batch {
       if (x > 1 && step + 1 < clock.steps) break;
       const double y = 1 - x;
       const double far = x * x * x * (10 - 15 * x + 6 * x * x);
-      const std::array<double, 4> weight{h * x * y * y * y * (1 + 3 * x), -h * y * x * x * x * (1 + 3 * y),
-                                         h * h * x * x * y * y * y / 2, h * h * x * x * x * y * y / 2};
+      const std::array<double, 4> weight{
+          h * x * y * y * y * (1 + 3 * x), -h * y * x * x * x * (1 + 3 * y),
+          h * h * x * x * y * y * y / 2, h * h * x * x * x * y * y / 2};
       for (Index i = 0; i < n_; ++i) {
         const auto at = [&](Index lane) {
-          return (1 - far) * state_(lane, i) + far * stage_(lane, i) + weight[0] * state_(lane, n_ + i) +
-                 weight[1] * stage_(lane, n_ + i) + weight[2] * slopes_[0](lane, n_ + i) + weight[3] * slopes_[6](lane, n_ + i);
+          return (1 - far) * state_(lane, i) + far * stage_(lane, i) +
+                 weight[0] * state_(lane, n_ + i) + weight[1] * stage_(lane, n_ + i) +
+                 weight[2] * slopes_[0](lane, n_ + i) + weight[3] * slopes_[6](lane, n_ + i);
         };
         auto row = track.values.row((clock.sample - segment.begin) * n_ + i);
         const double position = at(base);
         row[0] = position - piece.positions[i][clock.sample];
-        for (Index lane = 1; lane < width_; ++lane) row[lane] = (at(base + lane) - position) / NudgeOf(lane);
+        for (Index lane = 1; lane < width_; ++lane)
+          row[lane] = (at(base + lane) - position) / NudgeOf(lane);
       }
     }
   }
@@ -170,7 +186,8 @@ class Simulator::Batch {
   std::vector<Track> tracks_;
 };
 
-Simulator::Simulator(const Motion& motion, const Model& model, bool free) : motion_(motion), model_(model) {
+Simulator::Simulator(const Motion& motion, const Model& model, bool free)
+    : motion_(motion), model_(model) {
   Tape tape(motion.size());
   const auto parameter = [&](double value) {
     initial_.push_back(value);
@@ -178,7 +195,8 @@ Simulator::Simulator(const Motion& motion, const Model& model, bool free) : moti
   };
   Dynamics::Values coefficients;
   for (const Term& term : model.terms) {
-    coefficients.push_back(free && !term.fixed ? parameter(term.coefficient) : tape.Constant(term.coefficient));
+    coefficients.push_back(free && !term.fixed ? parameter(term.coefficient)
+                                               : tape.Constant(term.coefficient));
     if (term.IsDryFriction()) slips_.push_back(term.shape.Argument());
   }
   if (free) constants_ = TunableMagnitudes(model.terms);
@@ -188,15 +206,18 @@ Simulator::Simulator(const Motion& motion, const Model& model, bool free) : moti
   Dynamics::Values force = dynamics.force;
   for (size_t k = 0; k < dynamics.contacts.size(); ++k) {
     const Dynamics::DryContact& contact = dynamics.contacts[k];
-    const Tape::Value sign = tape.Call(Code::kClamp, tape.Mul(contact.slip, tape.ExtraInput(initial_.size() + k)));
+    const Tape::Value sign =
+        tape.Call(Code::kClamp, tape.Mul(contact.slip, tape.ExtraInput(initial_.size() + k)));
     const Tape::Value friction = tape.Mul(contact.strength, sign);
-    for (size_t i = 0; i < force.size(); ++i) force[i] = tape.Sub(force[i], tape.Mul(friction, contact.direction[i]));
+    for (size_t i = 0; i < force.size(); ++i)
+      force[i] = tape.Sub(force[i], tape.Mul(friction, contact.direction[i]));
   }
   program_ = tape.Compile(dynamics.Solve(tape, force));
   ChooseNudges();
 }
 
-// A parameter may be zero and of any unit, so its nudge is sized by its effect on the accelerations.
+// A parameter may be zero and of any unit, so its nudge is sized by its effect on the
+// accelerations.
 void Simulator::ChooseNudges() {
   const Index n = motion_.size();
   for (int i = 0; i < n; ++i) nudges_.push_back(kNudge * MotionSize(motion_, i));
@@ -205,11 +226,15 @@ void Simulator::ChooseNudges() {
 
   constexpr Index kProbes = 16;
   const Index count = std::ssize(initial_);
-  Eigen::ArrayXXd in = Eigen::ArrayXXd::Constant(kProbes, 4 * n + count + std::ssize(slips_), 1e100);
+  Eigen::ArrayXXd in =
+      Eigen::ArrayXXd::Constant(kProbes, 4 * n + count + std::ssize(slips_), 1e100);
   for (Index probe = 0; probe < kProbes; ++probe) {
     const Piece& piece = motion_.pieces[probe * motion_.pieces.size() / kProbes];
-    const double t = std::lerp(piece.times.front(), piece.times.back(), std::fmod(0.3 + 0.618 * probe, 1.0));
-    for (int i = 0; i < 4 * n; ++i) in(probe, i) = SmoothedValue(piece, {static_cast<Quantity>(i / n), static_cast<int>(i % n)}, t);
+    const double t =
+        std::lerp(piece.times.front(), piece.times.back(), std::fmod(0.3 + 0.618 * probe, 1.0));
+    for (int i = 0; i < 4 * n; ++i)
+      in(probe, i) =
+          SmoothedValue(piece, {static_cast<Quantity>(i / n), static_cast<int>(i % n)}, t);
   }
   in.middleCols(4 * n, count).rowwise() = AsArray(initial_).transpose();
   Eigen::ArrayXXd out(kProbes, n);
@@ -247,7 +272,8 @@ Model Simulator::WithParameters(const Series& parameters) const {
   size_t next = 0;
   for (Term& term : model.terms) {
     if (!term.fixed) term.coefficient = parameters[next++];
-    const auto [factor, shape] = SplitCoefficient(ReplaceMagnitudes(term.shape, constants_, constants));
+    const auto [factor, shape] =
+        SplitCoefficient(ReplaceMagnitudes(term.shape, constants_, constants));
     term.shape = shape;
     term.coefficient *= factor.root().value;
   }
@@ -260,7 +286,8 @@ void Simulator::Run(const Segments& segments, const Series& parameters, bool der
   const size_t per_batch = std::clamp<size_t>(128 / width, 1, 16);
   ParallelFor((segments.size() + per_batch - 1) / per_batch, [&](size_t b) {
     const size_t first = b * per_batch;
-    const auto members = std::span(segments).subspan(first, std::min(per_batch, segments.size() - first));
+    const auto members =
+        std::span(segments).subspan(first, std::min(per_batch, segments.size() - first));
     std::vector<Track> tracks = Batch(*this, members, parameters, width).Integrate(deadline);
     for (size_t s = 0; s < tracks.size(); ++s) visit(first + s, tracks[s]);
   });

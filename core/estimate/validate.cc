@@ -7,18 +7,21 @@
 namespace leastaction {
 namespace {
 
-constexpr ShootingOptions kStartsOnly{.free_parameters = false, .most_iterations = 8, .tolerance = 1e-2};
+constexpr ShootingOptions kStartsOnly{
+    .free_parameters = false, .most_iterations = 8, .tolerance = 1e-2};
 constexpr size_t kFewestLeadSamples = 6;
 
 // Where a piece's first forecast starts: its split or, if it is held out whole, after a lead-in.
 size_t FirstOrigin(const Piece& piece, double lead) {
   if (piece.training > 0) return piece.training;
-  return std::max(kFewestLeadSamples, std::min(piece.SampleAt(piece.times[0] + lead), piece.times.size() * 2 / 5));
+  return std::max(kFewestLeadSamples,
+                  std::min(piece.SampleAt(piece.times[0] + lead), piece.times.size() * 2 / 5));
 }
 
 Segment ForecastFrom(const Motion& motion, size_t p, size_t origin, size_t end, double lead) {
   const Piece& piece = motion.pieces[p];
-  const size_t begin = std::min(piece.SampleAt(piece.times[origin] - lead), origin - kFewestLeadSamples);
+  const size_t begin =
+      std::min(piece.SampleAt(piece.times[origin] - lead), origin - kFewestLeadSamples);
   return MakeSegment(motion, p, begin, origin, end);
 }
 
@@ -70,7 +73,8 @@ std::pair<double, bool> HoldsFor(const Motion& motion, const Shot& shot, size_t 
   for (size_t row = segment.fitted_end; row < segment.end; ++row) {
     for (int i = 0; i < motion.size(); ++i) {
       const double error = shot.residuals[s][(row - segment.begin) * motion.size() + i];
-      if (!(std::abs(error) < 0.2 * MotionSize(motion, i) + 4 * motion.scales[i].noise)) return {times[row - 1] - origin, false};
+      if (!(std::abs(error) < 0.2 * MotionSize(motion, i) + 4 * motion.scales[i].noise))
+        return {times[row - 1] - origin, false};
     }
   }
   return {times[segment.end - 1] - origin, true};
@@ -81,20 +85,24 @@ Trace Draw(const Motion& motion, size_t p, std::initializer_list<const Shot*> sh
   const Piece& piece = motion.pieces[p];
   const size_t n = motion.size();
   Series residuals(piece.times.size() * n, NAN);
-  Trace trace{piece.name, {}, std::vector<Series>(n), std::vector<Series>(n), std::vector<Series>(n), piece.times.back()};
+  Trace trace{
+      piece.name,        {}, std::vector<Series>(n), std::vector<Series>(n), std::vector<Series>(n),
+      piece.times.back()};
   for (const Shot* shot : shots) {
     for (size_t s = 0; s < shot->segments.size(); ++s) {
       const Segment& segment = shot->segments[s];
       if (segment.piece != p) continue;
       std::ranges::copy(shot->residuals[s], &residuals[segment.begin * n]);
-      if (segment.fitted_end < segment.end) trace.validation_start = piece.times[segment.fitted_end];
+      if (segment.fitted_end < segment.end)
+        trace.validation_start = piece.times[segment.fitted_end];
     }
   }
   // A long piece shows the stretch around its split, densely enough to see each swing.
   const auto sparsest = static_cast<size_t>(std::max(1.0, motion.period() / motion.step / 16));
   const size_t stride = std::min(piece.times.size() / kMostPoints + 1, sparsest);
   const size_t first = piece.training - std::min(piece.training, kMostPoints * stride * 4 / 5);
-  for (size_t row = first; row < piece.times.size() && trace.times.size() < kMostPoints; row += stride) {
+  for (size_t row = first; row < piece.times.size() && trace.times.size() < kMostPoints;
+       row += stride) {
     trace.times.push_back(piece.times[row]);
     for (int i = 0; i < motion.size(); ++i) {
       trace.positions[i].push_back(piece.positions[i][row]);
@@ -115,7 +123,8 @@ Validation Validate(const Motion& motion, const Model& model, const Deadline& de
   Validation validation{.relative_error = 0, .against_extrapolation = 0};
   for (const Segment& segment : shot.segments) {
     const Series& times = motion.pieces[segment.piece].times;
-    validation.seconds += (times[segment.end - 1] - times[segment.fitted_end - 1]) / shot.segments.size();
+    validation.seconds +=
+        (times[segment.end - 1] - times[segment.fitted_end - 1]) / shot.segments.size();
   }
   for (int i = 0; i < motion.size(); ++i) {
     std::array<Series, 4> errors;
@@ -134,8 +143,9 @@ Validation Validate(const Motion& motion, const Model& model, const Deadline& de
     if (still < 2.5 * Square(motion.scales[i].noise)) continue;
     validation.moves = true;
     // A coordinate that coasts is extrapolated well, and is no less lawful for that.
-    const double naive = std::max(std::min(still, Mean(errors[3])), 0.05 * still) - noise;
-    validation.against_extrapolation = std::max(validation.against_extrapolation, std::sqrt((usual - noise) / std::max(naive, noise)));
+    const double naive = std::max(std::min(still, Mean(errors[3])), 1e-3 * still) - noise;
+    validation.against_extrapolation = std::max(
+        validation.against_extrapolation, std::sqrt((usual - noise) / std::max(naive, noise)));
   }
   validation.relative_error = std::sqrt(validation.relative_error);
   return validation;
@@ -148,11 +158,15 @@ LongForecast ForecastToTheEnd(const Motion& motion, const Shot& shot, const Dead
   for (size_t p = 0; p < motion.pieces.size(); ++p) {
     const Piece& piece = motion.pieces[p];
     const size_t origin = FirstOrigin(piece, lead);
-    if (origin < piece.times.size()) forecasts.push_back(ForecastFrom(motion, p, origin, piece.times.size(), lead));
+    if (origin < piece.times.size())
+      forecasts.push_back(ForecastFrom(motion, p, origin, piece.times.size(), lead));
   }
-  const Shot ahead = Shoot(motion, shot.model, Spread(std::move(forecasts), kMostTraces), deadline, kStartsOnly);
+  const Shot ahead =
+      Shoot(motion, shot.model, Spread(std::move(forecasts), kMostTraces), deadline, kStartsOnly);
   Segments training = CutSegments(motion, Samples::kTraining, lead);
-  std::erase_if(training, [&](const Segment& segment) { return std::ranges::count(ahead.segments, segment.piece, &Segment::piece) == 0; });
+  std::erase_if(training, [&](const Segment& segment) {
+    return std::ranges::count(ahead.segments, segment.piece, &Segment::piece) == 0;
+  });
   const Shot behind = Shoot(motion, shot.model, std::move(training), deadline, kStartsOnly);
 
   LongForecast result;
@@ -162,7 +176,8 @@ LongForecast ForecastToTheEnd(const Motion& motion, const Shot& shot, const Dead
     result.traces.push_back(Draw(motion, ahead.segments[s].piece, {&behind, &ahead}));
   }
   std::ranges::sort(holds);
-  if (!holds.empty()) std::tie(result.horizon, result.horizon_is_lower_bound) = holds[holds.size() / 2];
+  if (!holds.empty())
+    std::tie(result.horizon, result.horizon_is_lower_bound) = holds[holds.size() / 2];
   return result;
 }
 

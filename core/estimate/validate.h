@@ -12,8 +12,8 @@
 namespace leastaction {
 
 struct Validation {
-  double seconds = 0;  // The length of each forecast.
-  Series errors;       // The RMS position error, by coordinate.
+  double seconds = 0;                // The length of each forecast.
+  Series errors;                     // The RMS position error, by coordinate.
   double relative_error = INFINITY;  // The errors over the motion's size, as an RMS.
 
   // The error beyond noise over that of the best naive extrapolation, in the worst coordinate.

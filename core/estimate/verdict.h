@@ -9,7 +9,8 @@
 namespace leastaction {
 
 enum class Verdict {
-  kLawFound,     // Held-out forecasts are near the noise or far below the motion; more terms add little.
+  kLawFound,     // Held-out forecasts are near the noise or far below the motion; more terms add
+                 // little.
   kApproximate,  // It forecasts, but as a local stand-in for the law.
   kNoLaw,        // It does little better than extrapolation.
 };
@@ -25,7 +26,11 @@ struct Judgement {
   std::string reason;  // One sentence.
 };
 
-Judgement Judge(const Trial& trial, const Validation& validation, const Neighbourhood& neighbourhood);
+// Whether the terms look like a series that stands in for a function which the search lacks.
+bool IsStandIn(const Model& model, double cliff);
+
+Judgement Judge(const Trial& trial, const Validation& validation,
+                const Neighbourhood& neighbourhood);
 
 // Sentences on what the data leaves open, and on what to record next.
 std::vector<std::string> OpenQuestions(const Motion& motion, const Model& model);

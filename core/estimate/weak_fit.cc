@@ -28,7 +28,8 @@ std::vector<size_t> FreeColumns(const WeakFit& fit, int coordinates) {
   return free;
 }
 
-Matrix Jacobian(const WeakResidual& at, const WeakFit& fit, const std::vector<size_t>& free, size_t spare = 0) {
+Matrix Jacobian(const WeakResidual& at, const WeakFit& fit, const std::vector<size_t>& free,
+                size_t spare = 0) {
   Matrix jacobian(at.residual().size(), free.size() + spare);
   for (size_t k = 0; k < free.size(); ++k) at.Slope(*fit.columns[free[k]], jacobian.col(k));
   return jacobian;
@@ -58,7 +59,8 @@ bool AddConstantSlopes(const WeakForm& form, const WeakFit& fit, const WeakResid
     if (!moved.valid()) return false;
     const WeakResidual there(form, moved.columns, moved.coefficients);
     if (!there.valid()) return false;
-    jacobian.col(jacobian.cols() - constants.size() + p) = (there.residual() - at.residual()) / kNudge;
+    jacobian.col(jacobian.cols() - constants.size() + p) =
+        (there.residual() - at.residual()) / kNudge;
   }
   return true;
 }
@@ -66,14 +68,16 @@ bool AddConstantSlopes(const WeakForm& form, const WeakFit& fit, const WeakResid
 }  // namespace
 
 bool WeakFit::Has(const Term& term) const {
-  return std::ranges::any_of(columns, [&](const ColumnPtr& column) { return column->term.SameShape(term); });
+  return std::ranges::any_of(columns,
+                             [&](const ColumnPtr& column) { return column->term.SameShape(term); });
 }
 
 std::vector<Term> WeakFit::Terms() const {
   std::vector<Term> terms;
   terms.reserve(columns.size());
   for (size_t k = 0; k < columns.size(); ++k) {
-    terms.push_back({columns[k]->term.kind, columns[k]->term.shape, coefficients[k] / columns[k]->norm});
+    terms.push_back(
+        {columns[k]->term.kind, columns[k]->term.shape, coefficients[k] / columns[k]->norm});
   }
   return terms;
 }
@@ -175,7 +179,8 @@ WeakFit FitInnerConstants(const WeakForm& form, WeakFit fit, int most_iterations
   return fit;
 }
 
-std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit, const std::vector<ColumnPtr>& candidates) {
+std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit,
+                                const std::vector<ColumnPtr>& candidates) {
   constexpr size_t kBlock = 24;
   const WeakResidual at(form, fit.columns, fit.coefficients);
   const std::vector<size_t> free = FreeColumns(fit, form.coordinates());
@@ -195,7 +200,8 @@ std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit, const 
       const double overlap = along(free.size(), k) * left;
       const bool feeds = candidates[first + k]->term.kind == TermKind::kDissipation && overlap > 0;
       if (!(novel > 1e-12 * whole) || feeds || fit.Has(candidates[first + k]->term)) continue;
-      moves.push_back({first + k, std::max(0.0, left * left - Square(overlap) / novel) / basis.rows()});
+      moves.push_back(
+          {first + k, std::max(0.0, left * left - Square(overlap) / novel) / basis.rows()});
     }
   }
   std::ranges::stable_sort(moves, {}, &Move::loss);

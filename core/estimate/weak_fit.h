@@ -20,13 +20,15 @@ struct WeakFit {
   double loss = INFINITY;  // The mean squared error in the accelerations, relative to their size.
 };
 
-// Builds the columns of `terms` and takes over their coefficients. Terms with no column are dropped.
+// Builds the columns of `terms` and takes over their coefficients. Terms with no column are
+// dropped.
 WeakFit FromTerms(const WeakForm& form, const std::vector<Term>& terms);
 
 // The loss of the coefficients as they are.
 double LossOf(const WeakForm& form, const WeakFit& fit);
 
-// Minimises ½|A c|² − mean log det M(c). That is convex, and excludes null and degenerate Lagrangians.
+// Minimises ½|A c|² − mean log det M(c). That is convex, and excludes null and degenerate
+// Lagrangians.
 WeakFit ConvexStart(const WeakForm& form, std::vector<ColumnPtr> columns);
 
 // Levenberg–Marquardt on the residual, from the fit's coefficients or, where they are of no use,
@@ -43,7 +45,8 @@ struct Move {
 };
 
 // Best first. Friction that would feed energy in is not offered.
-std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit, const std::vector<ColumnPtr>& candidates);
+std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit,
+                                const std::vector<ColumnPtr>& candidates);
 
 // By the Wald statistic, least needed first.
 std::vector<Move> RankRemovals(const WeakForm& form, const WeakFit& fit);

@@ -25,7 +25,8 @@ double ChooseHalfWidth(const Motion& motion) {
   double half_width = std::max(1.6 / motion.frequency, 4 * motion.step);
   const auto noisy = [&] {
     for (int i = 0; i < motion.size(); ++i) {
-      if (AccelerationNoise(motion, i, half_width) > 0.02 * motion.scales[i].acceleration) return true;
+      if (AccelerationNoise(motion, i, half_width) > 0.02 * motion.scales[i].acceleration)
+        return true;
     }
     return false;
   };
@@ -37,10 +38,12 @@ double ChooseHalfWidth(const Motion& motion) {
 
 }  // namespace
 
-WeakForm::WeakForm(const Motion& motion, size_t most_windows) : motion_(motion), grid_(4 * static_cast<size_t>(motion.size())) {
+WeakForm::WeakForm(const Motion& motion, size_t most_windows)
+    : motion_(motion), grid_(4 * static_cast<size_t>(motion.size())) {
   const double half_width = ChooseHalfWidth(motion);
   if (!(half_width > 0)) throw InputError("the recording is too short to fit");
-  const int half_points = 4 * static_cast<int>(std::clamp(half_width * motion.bandwidth / 4, 4.0, 6.0));
+  const int half_points =
+      4 * static_cast<int>(std::clamp(half_width * motion.bandwidth / 4, 4.0, 6.0));
   double area = 0;
   for (int j = 1 - half_points; j < half_points; ++j) {
     const double s = static_cast<double>(j) / half_points;
@@ -57,8 +60,10 @@ WeakForm::WeakForm(const Motion& motion, size_t most_windows) : motion_(motion),
 void WeakForm::PlaceWindows(double half_width, int half_points, size_t most_windows) {
   const double spacing = half_width / half_points;
   double usable = 0;
-  for (const Piece& piece : motion_.pieces) usable += std::max(0.0, TrainingSpan(piece) - 2 * half_width);
-  const auto stride = static_cast<size_t>(std::max(half_points / 4.0, std::ceil(usable / spacing / most_windows)));
+  for (const Piece& piece : motion_.pieces)
+    usable += std::max(0.0, TrainingSpan(piece) - 2 * half_width);
+  const auto stride =
+      static_cast<size_t>(std::max(half_points / 4.0, std::ceil(usable / spacing / most_windows)));
   const int n = coordinates();
   // The count of points runs on from piece to piece, so many short ones share the windows fairly.
   size_t first = 0;
@@ -87,15 +92,18 @@ void WeakForm::MeasureAccelerations(double half_width) {
     Integrate(bump_slope_, grid_[coordinates() + i].data(), -1, accelerations.data());
     // A coordinate that does not accelerate must not drown the others in its noise.
     const double noise = AccelerationNoise(motion_, i, half_width);
-    units_.push_back(std::max({Rms(accelerations), 5 * noise, 0.01 * motion_.scales[i].velocity * motion_.frequency}));
+    units_.push_back(std::max(
+        {Rms(accelerations), 5 * noise, 0.01 * motion_.scales[i].velocity * motion_.frequency}));
     noise_loss_ += Square(noise / units_.back()) / coordinates();
   }
 }
 
-void WeakForm::Integrate(const Series& weights, const double* values, double factor, double* sums) const {
+void WeakForm::Integrate(const Series& weights, const double* values, double factor,
+                         double* sums) const {
   using Window = Eigen::Map<const Eigen::VectorXd>;
   const Window bump(weights.data(), std::ssize(weights));
-  for (size_t w = 0; w < starts_.size(); ++w) sums[w] += factor * bump.dot(Window(values + starts_[w], bump.size()));
+  for (size_t w = 0; w < starts_.size(); ++w)
+    sums[w] += factor * bump.dot(Window(values + starts_[w], bump.size()));
 }
 
 std::vector<const double*> WeakForm::Inputs() const {

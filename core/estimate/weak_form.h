@@ -14,7 +14,8 @@
 
 namespace leastaction {
 
-// What one term adds to the equations, in units where accelerations and the column are of order one.
+// What one term adds to the equations, in units where accelerations and the column are of order
+// one.
 struct TermColumn {
   struct MassEntry {
     int row, column;  // row >= column
@@ -23,7 +24,7 @@ struct TermColumn {
 
   Term term;
   uint32_t coordinates = 0;
-  double norm = 1;  // A coefficient of this column, divided by the norm, is that of the term.
+  double norm = 1;   // A coefficient of this column, divided by the norm, is that of the term.
   Series equations;  // By coordinate, then by window.
   std::vector<MassEntry> mass;
 };

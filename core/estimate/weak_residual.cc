@@ -2,7 +2,8 @@
 
 namespace leastaction {
 
-WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& columns, const Series& coefficients)
+WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& columns,
+                           const Series& coefficients)
     : n_(form.coordinates()),
       windows_(form.windows()),
       inverse_(Eigen::ArrayXXd::Zero(windows_, n_ * n_)),
@@ -12,7 +13,8 @@ WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& c
   for (size_t k = 0; k < columns.size(); ++k) {
     for (Index i = 0; i < n_; ++i) {
       if ((columns[k]->coordinates >> i & 1) == 0) continue;
-      sum.segment(i * windows_, windows_) += coefficients[k] * AsArray(columns[k]->equations).segment(i * windows_, windows_);
+      sum.segment(i * windows_, windows_) +=
+          coefficients[k] * AsArray(columns[k]->equations).segment(i * windows_, windows_);
     }
     for (const TermColumn::MassEntry& entry : columns[k]->mass) {
       inverse_.col(entry.row * n_ + entry.column) += coefficients[k] * AsArray(entry.values);
@@ -22,7 +24,8 @@ WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& c
   if (!valid_) return;
   for (int i = 0; i < n_; ++i) {
     for (int j = 0; j < n_; ++j) {
-      residual_.segment(i * windows_, windows_).array() += Inverse(i, j) * sum.segment(j * windows_, windows_);
+      residual_.segment(i * windows_, windows_).array() +=
+          Inverse(i, j) * sum.segment(j * windows_, windows_);
     }
   }
   valid_ = residual_.allFinite();
@@ -30,7 +33,9 @@ WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& c
 
 // The symmetric sweep operator, on all windows at once. Its pivots are those of L D Lᵀ.
 void WeakResidual::Invert() {
-  const auto at = [&](Index i, Index j) { return inverse_.col(std::max(i, j) * n_ + std::min(i, j)); };
+  const auto at = [&](Index i, Index j) {
+    return inverse_.col(std::max(i, j) * n_ + std::min(i, j));
+  };
   for (Index k = 0; k < n_; ++k) pivots_.col(k) = at(k, k);
   Eigen::ArrayXd reciprocal(windows_);
   for (Index k = 0; k < n_; ++k) {
@@ -52,7 +57,9 @@ void WeakResidual::Invert() {
 }
 
 void WeakResidual::Slope(const TermColumn& column, Eigen::Ref<Vector> slope) const {
-  const auto part = [&](auto& whole, Index i) { return whole.segment(i * windows_, windows_).array(); };
+  const auto part = [&](auto& whole, Index i) {
+    return whole.segment(i * windows_, windows_).array();
+  };
   const auto equations = AsArray(column.equations);
   thread_local Eigen::ArrayXd change;
   slope.setZero();

@@ -8,7 +8,8 @@ namespace leastaction {
 // The error in each window's acceleration, r = M(c)⁻¹ A c, for given coefficients c.
 class WeakResidual {
  public:
-  WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& columns, const Series& coefficients);
+  WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& columns,
+               const Series& coefficients);
 
   // Whether M is positive definite in every window. Nothing else is defined where it is not.
   bool valid() const { return valid_; }

@@ -7,7 +7,12 @@
 
 namespace leastaction {
 
-// What the terms cost a reader: about one for each term of L or inner constant, and less for friction.
+// The coordinates that stand inside a sine or cosine, and also outside one in a term of at least
+// this power. Few laws read a coordinate both ways, but stand-ins for a missing function often do.
+uint32_t AnglesUsedAsLengths(const std::vector<Term>& terms, double least_power);
+
+// What the terms cost a reader: about one for each term of L or inner constant, and less for
+// friction.
 double Price(const std::vector<Term>& terms);
 double Price(const Term& term);
 

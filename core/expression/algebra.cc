@@ -14,12 +14,18 @@ Expr OuterDerivative(const Expr& expr) {
       // Keeps |x|**3 free of sign(x), which would read as dry friction.
       if (x.op() == Op::kAbs) return expr.root().value * Pow(x, expr.root().value - 2);
       return expr.root().value * Pow(x, expr.root().value - 1);
-    case Op::kSin: return Cos(x);
-    case Op::kCos: return -Sin(x);
-    case Op::kExp: return expr;
-    case Op::kLog: return Pow(x, -1);
-    case Op::kAbs: return Apply(Op::kSign, x);
-    default: return 0.0;
+    case Op::kSin:
+      return Cos(x);
+    case Op::kCos:
+      return -Sin(x);
+    case Op::kExp:
+      return expr;
+    case Op::kLog:
+      return Pow(x, -1);
+    case Op::kAbs:
+      return Apply(Op::kSign, x);
+    default:
+      return 0.0;
   }
 }
 
@@ -143,7 +149,7 @@ double Complexity(const Expr& expr) {
   double complexity = 0;
   for (const Node& node : expr.nodes()) {
     if (node.op == Op::kConstant) {
-      complexity += node.tunable ? 2 : 0.25;
+      complexity += node.tunable ? 1 : 0.25;
     } else if (node.op == Op::kPow) {
       complexity += 0.25 * std::clamp(std::abs(node.value), 2.0, 12.0) + (node.value < 1 ? 0.5 : 0);
     } else {

@@ -34,7 +34,7 @@ Expr Expand(const Expr& expr);
 
 double Evaluate(const Expr& expr, const std::function<double(Variable)>& value_of);
 
-// How much there is to read: about one for each symbol, and more for a fitted constant.
+// How much there is to read: about one for each symbol.
 double Complexity(const Expr& expr);
 
 }  // namespace leastaction

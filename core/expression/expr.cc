@@ -195,12 +195,18 @@ Expr Pow(const Expr& base, double exponent) {
 
 double ApplyToNumber(Op function, double x) {
   switch (function) {
-    case Op::kSin: return std::sin(x);
-    case Op::kCos: return std::cos(x);
-    case Op::kExp: return std::exp(x);
-    case Op::kLog: return std::log(x);
-    case Op::kAbs: return std::abs(x);
-    default: return (x > 0) - (x < 0);
+    case Op::kSin:
+      return std::sin(x);
+    case Op::kCos:
+      return std::cos(x);
+    case Op::kExp:
+      return std::exp(x);
+    case Op::kLog:
+      return std::log(x);
+    case Op::kAbs:
+      return std::abs(x);
+    default:
+      return (x > 0) - (x < 0);
   }
 }
 
@@ -209,6 +215,11 @@ Expr Apply(Op function, const Expr& argument) {
     return Constant(ApplyToNumber(function, argument.root().value), argument.root().tunable);
   }
   if (function == Op::kLog && argument.op() == Op::kExp) return argument.Argument();
+  if (function == Op::kExp) {
+    const auto [exponent, rest] = SplitCoefficient(argument);
+    if (rest.op() == Op::kLog && !exponent.root().tunable)
+      return Pow(rest.Argument(), exponent.root().value);
+  }
   if (function != Op::kExp && function != Op::kLog && LeadsWithMinus(argument)) {
     const Expr flipped = -argument;
     const Expr mirrored = Expr::Join(function, {&flipped, 1});

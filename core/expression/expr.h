@@ -17,7 +17,17 @@
 namespace leastaction {
 
 enum class Op : uint8_t {
-  kConstant, kVariable, kAdd, kMul, kPow, kSin, kCos, kExp, kLog, kAbs, kSign
+  kConstant,
+  kVariable,
+  kAdd,
+  kMul,
+  kPow,
+  kSin,
+  kCos,
+  kExp,
+  kLog,
+  kAbs,
+  kSign
 };
 
 enum class Quantity : uint8_t { kPosition, kVelocity, kAcceleration, kForce };

@@ -126,7 +126,8 @@ class Parser {
 
   Expr ReadName() {
     const size_t start = at_;
-    while (at_ < text_.size() && (IsLetter(text_[at_]) || IsDigit(text_[at_]) || text_[at_] == '_')) {
+    while (at_ < text_.size() &&
+           (IsLetter(text_[at_]) || IsDigit(text_[at_]) || text_[at_] == '_')) {
       ++at_;
     }
     const std::string_view word = text_.substr(start, at_ - start);

@@ -115,12 +115,16 @@ class Printer {
       if (rest.op() == Op::kLog) return Power(rest.Argument(), exponent.root().value);
     }
     switch (factor.op()) {
-      case Op::kVariable: return Name(factor.root().variable());
+      case Op::kVariable:
+        return Name(factor.root().variable());
       case Op::kConstant:
       case Op::kAdd:
-      case Op::kMul: return Bracketed(Text(factor));
-      case Op::kPow: return Power(factor.Argument(), factor.root().value);
-      default: return Function(factor.op(), Text(factor.Argument()));
+      case Op::kMul:
+        return Bracketed(Text(factor));
+      case Op::kPow:
+        return Power(factor.Argument(), factor.root().value);
+      default:
+        return Function(factor.op(), Text(factor.Argument()));
     }
   }
 

@@ -27,13 +27,13 @@ void Execute(const Program& program, double* registers, size_t width) {
     double* target = registers + step.target * width;
     const double* left = registers + step.left * width;
     const double* right = registers + step.right * width;
-#define LEASTACTION_CASE(code, formula)                   \
-  case Code::code:                                        \
-    for (size_t i = 0; i < width; i += hn::Lanes(d)) {    \
-      const auto x = hn::Load(d, left + i);               \
+#define LEASTACTION_CASE(code, formula)                       \
+  case Code::code:                                            \
+    for (size_t i = 0; i < width; i += hn::Lanes(d)) {        \
+      const auto x = hn::Load(d, left + i);                   \
       [[maybe_unused]] const auto y = hn::Load(d, right + i); \
-      hn::Store(formula, d, target + i);                  \
-    }                                                     \
+      hn::Store(formula, d, target + i);                      \
+    }                                                         \
     break;
     // Highway's functions hold on a range only; outside it the result is made NaN.
     switch (step.code) {
@@ -49,7 +49,8 @@ void Execute(const Program& program, double* registers, size_t width) {
       LEASTACTION_CASE(kAbs, hn::Abs(x))
       LEASTACTION_CASE(kSign, hn::IfThenZeroElse(x == hn::Zero(d), hn::CopySign(one, x)))
       LEASTACTION_CASE(kClamp, hn::Min(hn::Max(x, hn::Neg(one)), one))
-      default: break;
+      default:
+        break;
     }
 #undef LEASTACTION_CASE
   }
@@ -81,7 +82,8 @@ void Program::Run(std::span<const double* const> inputs, std::span<double* const
                   size_t count) const {
   const size_t width = std::min(kBatch, hwy::RoundUpTo(count, kWidestVector));
   double* const memory = Scratch(registers * width);
-  for (size_t i = 0; i < constants.size(); ++i) std::fill_n(memory + i * width, width, constants[i]);
+  for (size_t i = 0; i < constants.size(); ++i)
+    std::fill_n(memory + i * width, width, constants[i]);
   for (size_t done = 0; done < count; done += width) {
     const size_t used = std::min(width, count - done);
     for (const Binding& load : loads) {
@@ -108,19 +110,32 @@ void Program::RunOne(std::span<const double> inputs, std::span<double> outputs) 
 
 double ApplyCode(Code code, double left, double right) {
   switch (code) {
-    case Code::kAdd: return left + right;
-    case Code::kSub: return left - right;
-    case Code::kMul: return left * right;
-    case Code::kDiv: return left / right;
-    case Code::kSqrt: return std::sqrt(left);
-    case Code::kSin: return std::sin(left);
-    case Code::kCos: return std::cos(left);
-    case Code::kExp: return std::exp(left);
-    case Code::kLog: return std::log(left);
-    case Code::kAbs: return std::abs(left);
-    case Code::kSign: return (left > 0) - (left < 0);
-    case Code::kClamp: return std::clamp(left, -1.0, 1.0);
-    default: return left;
+    case Code::kAdd:
+      return left + right;
+    case Code::kSub:
+      return left - right;
+    case Code::kMul:
+      return left * right;
+    case Code::kDiv:
+      return left / right;
+    case Code::kSqrt:
+      return std::sqrt(left);
+    case Code::kSin:
+      return std::sin(left);
+    case Code::kCos:
+      return std::cos(left);
+    case Code::kExp:
+      return std::exp(left);
+    case Code::kLog:
+      return std::log(left);
+    case Code::kAbs:
+      return std::abs(left);
+    case Code::kSign:
+      return (left > 0) - (left < 0);
+    case Code::kClamp:
+      return std::clamp(left, -1.0, 1.0);
+    default:
+      return left;
   }
 }
 

@@ -8,7 +8,19 @@
 namespace leastaction {
 
 enum class Code : uint8_t {
-  kInput, kConstant, kAdd, kSub, kMul, kDiv, kSqrt, kSin, kCos, kExp, kLog, kAbs, kSign,
+  kInput,
+  kConstant,
+  kAdd,
+  kSub,
+  kMul,
+  kDiv,
+  kSqrt,
+  kSin,
+  kCos,
+  kExp,
+  kLog,
+  kAbs,
+  kSign,
   kClamp,  // To [-1, 1].
 };
 

@@ -11,12 +11,18 @@ constexpr Tape::Value kNone = UINT32_MAX;
 
 Code CodeOf(Op function) {
   switch (function) {
-    case Op::kSin: return Code::kSin;
-    case Op::kCos: return Code::kCos;
-    case Op::kExp: return Code::kExp;
-    case Op::kLog: return Code::kLog;
-    case Op::kAbs: return Code::kAbs;
-    default: return Code::kSign;
+    case Op::kSin:
+      return Code::kSin;
+    case Op::kCos:
+      return Code::kCos;
+    case Op::kExp:
+      return Code::kExp;
+    case Op::kLog:
+      return Code::kLog;
+    case Op::kAbs:
+      return Code::kAbs;
+    default:
+      return Code::kSign;
   }
 }
 
@@ -25,7 +31,9 @@ bool IsLeaf(Code code) { return code == Code::kInput || code == Code::kConstant;
 }  // namespace
 
 Tape::Tape(int coordinates)
-    : coordinates_(coordinates), buckets_(256, kNone), rates_(4 * static_cast<size_t>(coordinates)) {
+    : coordinates_(coordinates),
+      buckets_(256, kNone),
+      rates_(4 * static_cast<size_t>(coordinates)) {
   entries_.reserve(128);
   Constant(0);
   Constant(1);
@@ -147,20 +155,30 @@ Tape::Value Tape::Differentiate(Value of, Value input) {
 Tape::Value Tape::ChainRule(Value of, Value left_rate, Value right_rate) {
   const auto [code, x, y, unused] = entries_[of];
   switch (code) {
-    case Code::kAdd: return Add(left_rate, right_rate);
-    case Code::kSub: return Sub(left_rate, right_rate);
+    case Code::kAdd:
+      return Add(left_rate, right_rate);
+    case Code::kSub:
+      return Sub(left_rate, right_rate);
     case Code::kMul: {
       const Value first = Mul(left_rate, y);
       return Add(first, Mul(x, right_rate));
     }
-    case Code::kDiv: return Div(Sub(left_rate, Mul(of, right_rate)), y);
-    case Code::kSqrt: return Div(left_rate, Add(of, of));
-    case Code::kSin: return Mul(left_rate, Call(Code::kCos, x));
-    case Code::kCos: return Sub(kZero, Mul(left_rate, Call(Code::kSin, x)));
-    case Code::kExp: return Mul(left_rate, of);
-    case Code::kLog: return Div(left_rate, x);
-    case Code::kAbs: return Mul(left_rate, Call(Code::kSign, x));
-    default: return kZero;
+    case Code::kDiv:
+      return Div(Sub(left_rate, Mul(of, right_rate)), y);
+    case Code::kSqrt:
+      return Div(left_rate, Add(of, of));
+    case Code::kSin:
+      return Mul(left_rate, Call(Code::kCos, x));
+    case Code::kCos:
+      return Sub(kZero, Mul(left_rate, Call(Code::kSin, x)));
+    case Code::kExp:
+      return Mul(left_rate, of);
+    case Code::kLog:
+      return Div(left_rate, x);
+    case Code::kAbs:
+      return Mul(left_rate, Call(Code::kSign, x));
+    default:
+      return kZero;
   }
 }
 

@@ -11,7 +11,8 @@ void Factorise(Tape& tape, std::vector<Dynamics::Values>& matrix) {
     matrix[j][j] = tape.Div(Tape::kOne, matrix[j][j]);
     for (size_t i = matrix.size() - 1; i > j; --i) {
       const Tape::Value ratio = tape.Mul(matrix[i][j], matrix[j][j]);
-      for (size_t k = j + 1; k <= i; ++k) matrix[i][k] = tape.Sub(matrix[i][k], tape.Mul(ratio, matrix[k][j]));
+      for (size_t k = j + 1; k <= i; ++k)
+        matrix[i][k] = tape.Sub(matrix[i][k], tape.Mul(ratio, matrix[k][j]));
       matrix[i][j] = ratio;
     }
   }
@@ -57,7 +58,8 @@ Dynamics::Values Dynamics::Solve(Tape& tape, Values right) const {
   }
   for (size_t i = right.size(); i-- > 0;) {
     right[i] = tape.Mul(right[i], factor_[i][i]);
-    for (size_t j = i + 1; j < right.size(); ++j) right[i] = tape.Sub(right[i], tape.Mul(factor_[j][i], right[j]));
+    for (size_t j = i + 1; j < right.size(); ++j)
+      right[i] = tape.Sub(right[i], tape.Mul(factor_[j][i], right[j]));
   }
   return right;
 }

@@ -7,8 +7,12 @@
 namespace leastaction {
 namespace {
 
-Expr ByPosition(const Expr& expr, int i) { return Expand(Derivative(expr, {Quantity::kPosition, i})); }
-Expr ByVelocity(const Expr& expr, int i) { return Expand(Derivative(expr, {Quantity::kVelocity, i})); }
+Expr ByPosition(const Expr& expr, int i) {
+  return Expand(Derivative(expr, {Quantity::kPosition, i}));
+}
+Expr ByVelocity(const Expr& expr, int i) {
+  return Expand(Derivative(expr, {Quantity::kVelocity, i}));
+}
 
 }  // namespace
 
@@ -37,7 +41,8 @@ std::vector<std::string> PrintEquations(const Model& model, PrintOptions options
   for (int i = 0; i < model.size(); ++i) {
     std::vector<Expr> inertia(model.size());
     for (int j = 0; j < model.size(); ++j) inertia[j] = equations.mass[i][j] * Acceleration(j);
-    lines.push_back(PrintSum(inertia, names, options) + " = " + Print(equations.force[i], names, options));
+    lines.push_back(PrintSum(inertia, names, options) + " = " +
+                    Print(equations.force[i], names, options));
   }
   return lines;
 }
@@ -58,7 +63,8 @@ std::vector<Conserved> ConservedQuantities(const Model& model) {
     }
   }
   conserved[0].value = Expand(Sum(energy));
-  if (!slopes.empty() && Sum(slopes).is_zero()) conserved.push_back({"total momentum", Sum(momenta)});
+  if (!slopes.empty() && Sum(slopes).is_zero())
+    conserved.push_back({"total momentum", Sum(momenta)});
   return conserved;
 }
 

@@ -9,7 +9,8 @@
 namespace leastaction {
 namespace {
 
-constexpr const char* kPython = R"py("""Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+constexpr const char* kPython =
+    R"py("""Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
 
 L = {lagrangian}
 R = {dissipation}
@@ -73,7 +74,8 @@ if __name__ == "__main__":
     np.savetxt(sys.stdout, np.column_stack([times, rows]), "%.15g", ",", header=header, comments="")
 )py";
 
-constexpr const char* kC = R"c(/* Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+constexpr const char* kC =
+    R"c(/* Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
  *
  * L = {lagrangian}
  * R = {dissipation}
@@ -104,9 +106,11 @@ void leastaction_accelerations(const double *q, const double *v, const double *u
 }}
 )c";
 
-std::string PrintAll(const std::vector<Expr>& exprs, const std::vector<std::string>& names, Notation notation) {
+std::string PrintAll(const std::vector<Expr>& exprs, const std::vector<std::string>& names,
+                     Notation notation) {
   std::string text;
-  for (const Expr& expr : exprs) text += (text.empty() ? "" : ", ") + Print(expr, names, {notation});
+  for (const Expr& expr : exprs)
+    text += (text.empty() ? "" : ", ") + Print(expr, names, {notation});
   return text;
 }
 
@@ -124,14 +128,15 @@ std::string ExportSympy(const Model& model) {
   return fmt::format(
       "from sympy import Abs, cos, exp, log, sign, sin, sqrt, symbols\n\n"
       "{0} = symbols(\"{0}\", real=True)\nL, R = (\n    {1},\n    {2},\n)\n",
-      Variables(model, {Quantity::kPosition, Quantity::kVelocity}), model.Text(TermKind::kLagrangian),
-      model.Text(TermKind::kDissipation));
+      Variables(model, {Quantity::kPosition, Quantity::kVelocity}),
+      model.Text(TermKind::kLagrangian), model.Text(TermKind::kDissipation));
 }
 
 std::string ExportLatex(const Model& model) {
   const PrintOptions options{Notation::kLatex, 6};
   std::vector<std::string> lines{"L = " + model.Text(TermKind::kLagrangian, options)};
-  if (const std::string loss = model.Text(TermKind::kDissipation, options); loss != "0") lines.push_back("R = " + loss);
+  if (const std::string loss = model.Text(TermKind::kDissipation, options); loss != "0")
+    lines.push_back("R = " + loss);
   std::ranges::copy(PrintEquations(model, options), std::back_inserter(lines));
   for (std::string& line : lines) line.insert(line.find('='), "&");
   return fmt::format("\\begin{{aligned}}\n{}\n\\end{{aligned}}\n", fmt::join(lines, " \\\\\n"));
@@ -142,7 +147,8 @@ std::string ExportPython(const Model& model) {
   const Equations equations = DeriveEquations(model);
   std::string mass, force;
   for (int i = 0; i < model.size(); ++i) {
-    mass += fmt::format("            [{}],\n", PrintAll(equations.mass[i], names, Notation::kSympy));
+    mass +=
+        fmt::format("            [{}],\n", PrintAll(equations.mass[i], names, Notation::kSympy));
     force += fmt::format("            {},\n", Print(equations.force[i], names));
   }
   const bool stiff = std::ranges::any_of(model.terms, &Term::IsDryFriction);
@@ -151,8 +157,10 @@ std::string ExportPython(const Model& model) {
       fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
       fmt::arg("names", Variables(model, {Quantity::kPosition})),
       fmt::arg("list", fmt::format("[\"{}\"]", fmt::join(names, "\", \""))),
-      fmt::arg("arguments", Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce})),
-      fmt::arg("mass", mass), fmt::arg("force", force), fmt::arg("method", stiff ? "LSODA" : "DOP853"));
+      fmt::arg("arguments",
+               Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce})),
+      fmt::arg("mass", mass), fmt::arg("force", force),
+      fmt::arg("method", stiff ? "LSODA" : "DOP853"));
 }
 
 std::string ExportC(const Model& model) {
@@ -161,9 +169,12 @@ std::string ExportC(const Model& model) {
   std::string variables;
   for (int i = 0; i < model.size(); ++i) {
     names.push_back(fmt::format("q{}", i));
-    variables += fmt::format("  const double q{0} = q[{0}], q{0}_dot = v[{0}]; /* {1} */\n  (void)q{0}, (void)q{0}_dot;\n",
-                             i, model.coordinates[i].name);
-    if (!model.coordinates[i].force.empty()) variables += fmt::format("  const double u_q{0} = u ? u[{0}] : 0;\n", i);
+    variables += fmt::format(
+        "  const double q{0} = q[{0}], q{0}_dot = v[{0}]; /* {1} */\n  (void)q{0}, "
+        "(void)q{0}_dot;\n",
+        i, model.coordinates[i].name);
+    if (!model.coordinates[i].force.empty())
+      variables += fmt::format("  const double u_q{0} = u ? u[{0}] : 0;\n", i);
   }
   Equations equations = DeriveEquations(model);
   std::string rows;
@@ -173,8 +184,9 @@ std::string ExportC(const Model& model) {
   }
   return fmt::format(fmt::runtime(kC), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
                      fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
-                     fmt::arg("names", Variables(model, {Quantity::kPosition})), fmt::arg("n", model.size()),
-                     fmt::arg("variables", variables), fmt::arg("rows", rows));
+                     fmt::arg("names", Variables(model, {Quantity::kPosition})),
+                     fmt::arg("n", model.size()), fmt::arg("variables", variables),
+                     fmt::arg("rows", rows));
 }
 
 }  // namespace leastaction

@@ -18,7 +18,8 @@ constexpr size_t kMostSteps = 20'000'000;
 // The slope of the state (positions, then velocities).
 class Slope {
  public:
-  Slope(const Model& model, const ForceSeries& forces) : n_(model.size()), forces_(forces), inputs_(4 * n_) {
+  Slope(const Model& model, const ForceSeries& forces)
+      : n_(model.size()), forces_(forces), inputs_(4 * n_) {
     Tape tape(model.size());
     Dynamics::Values coefficients;
     for (const Term& term : model.terms) coefficients.push_back(tape.Constant(term.coefficient));
@@ -98,13 +99,14 @@ bool AllFinite(const Series& values) {
 }
 
 bool Rises(const Series& times) {
-  return AllFinite(times) && std::ranges::adjacent_find(times, std::greater_equal<>()) == times.end();
+  return AllFinite(times) &&
+         std::ranges::adjacent_find(times, std::greater_equal<>()) == times.end();
 }
 
 Series Joined(const Model& model, const State& state) {
   if (std::ssize(state.positions) != model.size() || std::ssize(state.velocities) != model.size()) {
-    throw InputError(fmt::format("the start state needs {} position(s) and velocities, for {}", model.size(),
-                                 fmt::join(NamesOf(model.coordinates), ", ")));
+    throw InputError(fmt::format("the start state needs {} position(s) and velocities, for {}",
+                                 model.size(), fmt::join(NamesOf(model.coordinates), ", ")));
   }
   Series joined = state.positions;
   joined.insert(joined.end(), state.velocities.begin(), state.velocities.end());
@@ -113,15 +115,19 @@ Series Joined(const Model& model, const State& state) {
 }
 
 void CheckSeries(const Model& model, const Series& times, const ForceSeries& forces) {
-  if (times.empty() || !Rises(times)) throw InputError("the times of a forecast must be finite and rise");
+  if (times.empty() || !Rises(times))
+    throw InputError("the times of a forecast must be finite and rise");
   if (!Rises(forces.times)) throw InputError("the times of the forces must be finite and rise");
   for (int i = 0; i < std::ssize(forces.values); ++i) {
     if (forces.values[i].empty()) continue;
     if (i >= model.size() || model.coordinates[i].force.empty()) {
-      throw InputError(fmt::format("the model was fitted with no force on coordinate {}, so it has no scale for one", i + 1));
+      throw InputError(fmt::format(
+          "the model was fitted with no force on coordinate {}, so it has no scale for one",
+          i + 1));
     }
     if (forces.values[i].size() != forces.times.size() || !AllFinite(forces.values[i])) {
-      throw InputError(fmt::format("the force on {} needs a finite value at each time", model.coordinates[i].name));
+      throw InputError(fmt::format("the force on {} needs a finite value at each time",
+                                   model.coordinates[i].name));
     }
   }
 }
@@ -145,7 +151,8 @@ class Integrator {
     const double step = std::min(step_, target - time_);
     stepper_.do_step(std::ref(slope_), state_, rate_, time_, next_, next_rate_, step, error_);
     const double error = ErrorRatio(step);
-    const double growth = std::isfinite(error) ? std::clamp(0.9 * std::pow(error, -0.2), 0.2, 5.0) : 0.2;
+    const double growth =
+        std::isfinite(error) ? std::clamp(0.9 * std::pow(error, -0.2), 0.2, 5.0) : 0.2;
     if (!(error <= 1)) {
       step_ = step * growth;
       return step_ > 1e-15 * span_ && time_ + step_ > time_;
@@ -164,7 +171,8 @@ class Integrator {
     const size_t n = state_.size() / 2;
     double ratio = 0;
     for (size_t i = 0; i < 2 * n; ++i) {
-      double size = std::max({sizes_[i], std::abs(next_[i]), std::abs(next_rate_[i]) * step, 1e-300});
+      double size =
+          std::max({sizes_[i], std::abs(next_[i]), std::abs(next_rate_[i]) * step, 1e-300});
       // A coordinate that starts at rest at zero has no size of its own yet.
       size = std::max(size, 1e-4 * std::ranges::max(std::span(sizes_).subspan(i < n ? 0 : n, n)));
       if (i >= n) size = std::max(size, 1e-3 * sizes_[i - n] / span_);
@@ -196,11 +204,13 @@ Forecast Predict(const Model& model, const State& start, const Series& times,
       const char* fault = nullptr;
       if (++steps > kMostSteps || (steps % 64 == 0 && deadline.passed())) {
         fault = "it takes too many steps";
-      } else if (!integrator.StepTowards(corner == forces.times.end() ? target : std::min(target, *corner))) {
+      } else if (!integrator.StepTowards(
+                     corner == forces.times.end() ? target : std::min(target, *corner))) {
         fault = "the model is singular or runs away there";
       }
       if (fault == nullptr) continue;
-      forecast.ended_early = fmt::format("The forecast ends at t = {:.6g} s: {}.", integrator.time(), fault);
+      forecast.ended_early =
+          fmt::format("The forecast ends at t = {:.6g} s: {}.", integrator.time(), fault);
       return forecast;
     }
     forecast.times.push_back(target);

@@ -68,6 +68,24 @@ Expr ReplaceMagnitudes(const Expr& shape, const Series& from, const Series& to, 
   });
 }
 
+std::vector<Term> WithConstant(const std::vector<Term>& terms, double from, double to,
+                               bool tunable) {
+  std::vector<Term> changed;
+  std::ranges::copy_if(terms, std::back_inserter(changed),
+                       [](const Term& term) { return term.kind == TermKind::kForce; });
+  for (const TermKind kind : {TermKind::kLagrangian, TermKind::kDissipation}) {
+    const Expr sum = ReplaceMagnitudes(Sum(Scaled(terms, kind)), {from}, {to}, tunable);
+    std::ranges::copy(SplitIntoTerms(sum, kind), std::back_inserter(changed));
+  }
+  return changed;
+}
+
+std::optional<double> NearestSimpleNumber(double value) {
+  const double simple = std::round(2 * value) / 2;
+  return simple <= 12 && std::abs(value - simple) < 0.03 * simple ? std::optional(simple)
+                                                                  : std::nullopt;
+}
+
 int CountParameters(const std::vector<Term>& terms) {
   return static_cast<int>(terms.size() + TunableMagnitudes(terms).size());
 }

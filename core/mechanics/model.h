@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -53,7 +54,15 @@ void SortTerms(std::vector<Term>& terms);
 
 // Tunable constants of equal magnitude are one parameter, wherever they stand.
 Series TunableMagnitudes(const std::vector<Term>& terms);
-Expr ReplaceMagnitudes(const Expr& shape, const Series& from, const Series& to, bool tunable = true);
+Expr ReplaceMagnitudes(const Expr& shape, const Series& from, const Series& to,
+                       bool tunable = true);
+
+// The terms with one such constant changed, and simplified again.
+std::vector<Term> WithConstant(const std::vector<Term>& terms, double from, double to,
+                               bool tunable);
+
+// The small multiple of a half that is within 3 % of `value`, if there is one.
+std::optional<double> NearestSimpleNumber(double value);
 
 // The terms and inner constants that a reader has to take in.
 int CountParameters(const std::vector<Term>& terms);

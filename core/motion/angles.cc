@@ -72,7 +72,8 @@ std::optional<Circle> FitCircle(const Series& xs, const Series& ys) {
     yr += y * (x * x + y * y);
   }
   const double determinant = 2 * (xx * yy - xy * xy);
-  Circle circle{mean_x + (xr * yy - yr * xy) / determinant, mean_y + (yr * xx - xr * xy) / determinant, 0};
+  Circle circle{mean_x + (xr * yy - yr * xy) / determinant,
+                mean_y + (yr * xx - xr * xy) / determinant, 0};
   Series radii(xs.size());
   for (size_t i = 0; i < xs.size(); ++i) radii[i] = std::hypot(xs[i] - circle.x, ys[i] - circle.y);
   circle.radius = Median(radii);
@@ -84,7 +85,8 @@ std::optional<Circle> FitCircle(const Series& xs, const Series& ys) {
   }
   const double miss = Quantile(misses, 0.9);
   const double thickness = std::sqrt(((xx + yy) / 2 - std::hypot((xx - yy) / 2, xy)) / xs.size());
-  const bool round = miss < 0.01 * circle.radius || (miss < 0.1 * circle.radius && miss < 2 * Quantile(jitter, 0.9));
+  const bool round = miss < 0.01 * circle.radius ||
+                     (miss < 0.1 * circle.radius && miss < 2 * Quantile(jitter, 0.9));
   return xs.size() >= 20 && round && miss < 0.6 * thickness ? std::optional(circle) : std::nullopt;
 }
 
@@ -135,7 +137,8 @@ void NormaliseAngles(Sheet& sheet) {
     channel.angle |= has_unit || in_degrees;
     if (channel.angle && channel.label.factor != 1) {
       sheet.Scale(c, channel.label.factor);
-      channel.detail = fmt::format("converted from {} to radians", has_unit ? channel.label.unit : "degrees");
+      channel.detail =
+          fmt::format("converted from {} to radians", has_unit ? channel.label.unit : "degrees");
     }
     if (!WrapsAt(sheet, c, kTurn)) continue;
     channel.angle = true;
@@ -146,7 +149,9 @@ void NormaliseAngles(Sheet& sheet) {
 
 void JoinCircles(Sheet& sheet) {
   std::vector<size_t> plain = sheet.WithRole(Role::kCoordinate);
-  std::erase_if(plain, [&](size_t c) { return sheet.channels[c].angle || sheet.channels[c].label.NamesAngle(); });
+  std::erase_if(plain, [&](size_t c) {
+    return sheet.channels[c].angle || sheet.channels[c].label.NamesAngle();
+  });
   std::vector<Arm> arms;
   for (size_t i = 0; i + 1 < plain.size(); ++i) {
     Pair pair(plain[i], plain[i + 1]);

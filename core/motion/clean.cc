@@ -39,7 +39,8 @@ double RoughnessWithout(const Series& t, const Series& x, size_t begin, size_t e
     if (i < begin || i >= end) rows.push_back(i);
   }
   double worst = rows.size() < kStencil ? INFINITY : 0;
-  for (size_t i = 0; i + kStencil <= rows.size(); ++i) worst = std::max(worst, Roughness(t, x, &rows[i]));
+  for (size_t i = 0; i + kStencil <= rows.size(); ++i)
+    worst = std::max(worst, Roughness(t, x, &rows[i]));
   return worst;
 }
 
@@ -116,7 +117,9 @@ size_t CountStill(const Trajectory& trajectory, const Series& tolerances, bool f
   const auto rows_within = [&](double multiple) {
     size_t count = rows;
     for (size_t c = 0; c < tolerances.size(); ++c) {
-      const auto at = [&](size_t i) { return trajectory.positions[c][from_end ? rows - 1 - i : i]; };
+      const auto at = [&](size_t i) {
+        return trajectory.positions[c][from_end ? rows - 1 - i : i];
+      };
       const double level = Median({at(0), at(1), at(2), at(3), at(4), at(5), at(6)});
       size_t i = 0;
       while (i < count && std::abs(at(i) - level) <= multiple * tolerances[c]) ++i;
@@ -153,7 +156,8 @@ void Clean(Trajectory& trajectory, Removed& removed) {
   Series tolerances;
   for (const Series& x : trajectory.positions) {
     const double range = Range(x);
-    tolerances.push_back(std::clamp(5 * EstimateNoise(trajectory.times, x), 5e-4 * range, 0.1 * range));
+    tolerances.push_back(
+        std::clamp(5 * EstimateNoise(trajectory.times, x), 5e-4 * range, 0.1 * range));
   }
   const size_t held = CountStill(trajectory, tolerances, false);
   const size_t resting = CountStill(trajectory, tolerances, true);

@@ -78,9 +78,10 @@ void SplitAtRestarts(const Table& table, RowRange trial, Timeline& timeline) {
       const bool restart = t[row] <= start + 0.25 * (previous - start) &&
                            row >= begin + kShortestRun && row + kShortestRun <= trial.end;
       if (!restart) {
-        throw InputError(fmt::format(
-            "{}: time runs backwards, from {} to {}; sort the rows, or name the runs with --trial COL",
-            table.Place(row), previous, t[row]));
+        throw InputError(
+            fmt::format("{}: time runs backwards, from {} to {}; sort the rows, or name the runs "
+                        "with --trial COL",
+                        table.Place(row), previous, t[row]));
       }
       timeline.runs.push_back({begin, row});
       begin = row;
@@ -106,7 +107,8 @@ size_t DropRepeats(const Table& table, RowRange run, Series& t) {
   if (repeats > 2 && repeats * 10 > run.end - run.begin) {
     throw InputError(fmt::format(
         "{}: the time stands still here and on {} more rows; if the rows are evenly spaced, give "
-        "--dt SECONDS", table.Place(first), repeats - 1));
+        "--dt SECONDS",
+        table.Place(first), repeats - 1));
   }
   return repeats;
 }
@@ -119,7 +121,8 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   if (!clock) {
     timeline.runs = Trials(table, layout);
     for (const RowRange run : timeline.runs) {
-      for (size_t row = run.begin; row < run.end; ++row) timeline.seconds.push_back((row - run.begin) * dt);
+      for (size_t row = run.begin; row < run.end; ++row)
+        timeline.seconds.push_back((row - run.begin) * dt);
     }
     return timeline;
   }
@@ -142,8 +145,10 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
     for (double& t : times) t *= scaled ? label.factor : 1;
   }
   const std::string source = Quote(table.source);
-  if (snapped) notes.push_back(source + ": The times are rounded values of an even step, which was restored.");
-  if (repeats > 0) notes.push_back(fmt::format("{}: Left out {} row(s) that repeat a time.", source, repeats));
+  if (snapped)
+    notes.push_back(source + ": The times are rounded values of an even step, which was restored.");
+  if (repeats > 0)
+    notes.push_back(fmt::format("{}: Left out {} row(s) that repeat a time.", source, repeats));
   return timeline;
 }
 

@@ -92,9 +92,9 @@ void TakeUnit(std::string& text, Label& label) {
 // The spelling of the character at the start of `text`, which it removes.
 std::string_view TakeSpelling(std::string_view& text) {
   static constexpr std::array<std::string_view, 25> kGreek{
-      "alpha", "beta", "gamma", "delta", "epsilon", "zeta",  "eta", "theta", "iota",
-      "kappa", "lambda", "mu",  "nu",    "xi",      "omicron", "pi", "rho",  "sigma",
-      "sigma", "tau",  "upsilon", "phi", "chi",     "psi",   "omega"};
+      "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",    "eta",  "theta", "iota",
+      "kappa", "lambda", "mu",      "nu",    "xi",      "omicron", "pi",   "rho",   "sigma",
+      "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",     "omega"};
   static constexpr std::string_view kLatin = "aaaaaaaceeeeiiiidnooooo_ouuuuyty";  // U+00E0 on.
   const std::string_view first = text.substr(0, 1);
   unsigned point = static_cast<unsigned char>(text[0]);
@@ -108,7 +108,8 @@ std::string_view TakeSpelling(std::string_view& text) {
   if (point >= 0x3B1 && point <= 0x3C9) return kGreek[point - 0x3B1];
   if (point == 0x3D1 || point == 0x3D5) return point == 0x3D1 ? "theta" : "phi";
   if (point >= 0xC0 && point <= 0xFF) return kLatin.substr(point & 0x1F, 1);
-  if (point >= 0x2080 && point <= 0x2089) return std::string_view("0123456789").substr(point & 15, 1);
+  if (point >= 0x2080 && point <= 0x2089)
+    return std::string_view("0123456789").substr(point & 15, 1);
   return "_";
 }
 
@@ -124,7 +125,8 @@ std::string Spelled(std::string_view text) {
 
 bool HasPart(const std::string& stem, std::initializer_list<std::string_view> parts) {
   const std::string lower = Lower(Spelled(stem));
-  return std::ranges::any_of(parts, [&](auto part) { return lower.find(part) != std::string::npos; });
+  return std::ranges::any_of(parts,
+                             [&](auto part) { return lower.find(part) != std::string::npos; });
 }
 
 }  // namespace
@@ -140,15 +142,17 @@ Label ParseLabel(std::string_view header) {
   label.stem = text.substr(first, text.find_last_not_of(" :,_-") + 1 - first);
   const std::string spelled = Lower(Spelled(label.stem));
   label.word = spelled.substr(0, spelled.find_first_of("_0123456789"));
-  const bool is_unit = IsOneOf(spelled, "ms us millis micros nanos sec seconds milliseconds "
-                                        "microseconds deg degrees rad radians");
+  const bool is_unit = IsOneOf(spelled,
+                               "ms us millis micros nanos sec seconds milliseconds "
+                               "microseconds deg degrees rad radians");
   if (label.unit.empty() && is_unit) SetUnit(spelled, label);
   return label;
 }
 
 bool Label::NamesTime() const {
   if (dimension != Dimension::kUnknown) return dimension == Dimension::kTime;
-  return IsOneOf(word, "t time times timestamp zeit temps tiempo tempo tijd tid czas datetime elapsed") ||
+  return IsOneOf(word,
+                 "t time times timestamp zeit temps tiempo tempo tijd tid czas datetime elapsed") ||
          Lower(stem) == "x_value";
 }
 
@@ -162,9 +166,8 @@ bool Label::NamesCounter() const {
 }
 
 bool Label::NamesAngle() const {
-  return dimension == Dimension::kAngle ||
-         (dimension == Dimension::kUnknown && !NamesRate() &&
-          IsOneOf(word, "angle angular theta phi winkel angulo"));
+  return dimension == Dimension::kAngle || (dimension == Dimension::kUnknown && !NamesRate() &&
+                                            IsOneOf(word, "angle angular theta phi winkel angulo"));
 }
 
 bool Label::NamesPosition() const {
@@ -187,18 +190,22 @@ bool Label::NamesOtherQuantity() const {
   return dimension == Dimension::kOther || HasPart(stem, {"energy", "temperature", "momentum"});
 }
 
-std::string Identifier(std::string_view text) {
+bool IsReserved(std::string_view name) {
   constexpr std::string_view kReserved =
       "sin cos exp log sqrt abs Abs sign pi pow fabs Symbol Integer Float Function and as assert "
       "async await break class continue def del elif else except finally for from global if import "
       "in is lambda nonlocal not or pass raise return try while with yield None True False auto "
       "case char const default do double enum extern float goto inline int long register restrict "
       "short signed sizeof static struct switch typedef union unsigned void volatile";
+  return IsOneOf(name, kReserved) || name.ends_with("_dot") || name.ends_with("_ddot") ||
+         name.starts_with("u_");
+}
+
+std::string Identifier(std::string_view text) {
   std::string name = Spelled(text);
   if (std::ranges::none_of(name, IsLetter)) return "";
   if (IsDigit(name[0]) || name.starts_with("u_")) name.insert(0, "q");
-  const bool taken = IsOneOf(name, kReserved) || name.ends_with("_dot") || name.ends_with("_ddot");
-  return taken ? name + "_" : name;
+  return IsReserved(name) ? name + "_" : name;
 }
 
 }  // namespace leastaction

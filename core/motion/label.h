@@ -29,7 +29,11 @@ struct Label {
 
 Label ParseLabel(std::string_view header);
 
-// A plain ASCII identifier that SymPy, Python and C all accept, or nothing if `text` has no letters.
+// A plain ASCII identifier that SymPy, Python and C all accept, or nothing if `text` has no
+// letters.
 std::string Identifier(std::string_view text);
+
+// Whether the name means something else in one of those languages, or in our own expressions.
+bool IsReserved(std::string_view name);
 
 }  // namespace leastaction

@@ -33,7 +33,8 @@ bool CountsRows(const Column& column) {
 
 bool RisesEvenly(const Series& values) {
   const double usual = TypicalStep(values);
-  return usual > 0 && ShareOfSteps(values, [&](double s) { return std::abs(s - usual) < 0.01 * usual; }) > 0.95;
+  return usual > 0 &&
+         ShareOfSteps(values, [&](double s) { return std::abs(s - usual) < 0.01 * usual; }) > 0.95;
 }
 
 bool SameValues(const Series& a, const Series& b) {
@@ -72,7 +73,9 @@ class LayoutFinder {
   }
 
  private:
-  bool IsFree(size_t c) const { return !taken_[c] && std::ranges::count(asked_, std::optional(c)) == 0; }
+  bool IsFree(size_t c) const {
+    return !taken_[c] && std::ranges::count(asked_, std::optional(c)) == 0;
+  }
 
   void Take(size_t c, Role role, std::string detail) {
     taken_[c] = true;
@@ -90,7 +93,8 @@ class LayoutFinder {
     if (!options_.trial.empty()) trial = Resolve(options_.trial, "--trial");
     for (size_t c = 0; c < taken_.size() && !trial; ++c) {
       const auto still = [](double step) { return step == 0; };
-      if (IsFree(c) && labels_[c].NamesTrial() && ShareOfSteps(table_.columns[c].values, still) > 0.8) {
+      if (IsFree(c) && labels_[c].NamesTrial() &&
+          ShareOfSteps(table_.columns[c].values, still) > 0.8) {
         trial = c;
       }
     }
@@ -124,7 +128,8 @@ class LayoutFinder {
         continue;
       }
       const bool rises = ShareOfSteps(column.values, [](double s) { return s > 0; }) > 0.97;
-      if (!labels_[c].NamesPosition() && (RisesEvenly(column.values) || (rises && !counter))) return c;
+      if (!labels_[c].NamesPosition() && (RisesEvenly(column.values) || (rises && !counter)))
+        return c;
       break;
     }
     throw InputError(fmt::format(
@@ -138,7 +143,8 @@ class LayoutFinder {
     if (!options_.time.empty()) {
       main = Resolve(options_.time, "--time");
       if (table_.columns[*main].type == CellType::kLabel) {
-        throw InputError(fmt::format("--time: column {} holds text, not times", Quote(options_.time)));
+        throw InputError(
+            fmt::format("--time: column {} holds text, not times", Quote(options_.time)));
       }
     } else if (options_.dt == 0 && named.empty()) {
       main = GuessClock();
@@ -161,14 +167,17 @@ class LayoutFinder {
     for (const size_t c : clocks) {
       const bool stamped = table_.columns[c].type == CellType::kClock;
       const bool has_unit = labels_[c].dimension == Dimension::kTime;
-      Take(c, Role::kTime, stamped ? "the time, as clock stamps"
-                           : has_unit ? "the time, in " + labels_[c].unit : "the time, taken as seconds");
+      Take(c, Role::kTime,
+           stamped    ? "the time, as clock stamps"
+           : has_unit ? "the time, in " + labels_[c].unit
+                      : "the time, taken as seconds");
     }
     return clocks;
   }
 
   static bool Adjacent(size_t c, const std::vector<size_t>& clocks) {
-    return std::ranges::any_of(clocks, [&](size_t other) { return other + 1 == c || c + 1 == other; });
+    return std::ranges::any_of(clocks,
+                               [&](size_t other) { return other + 1 == c || c + 1 == other; });
   }
 
   void AddMember(size_t c, Layout::Group& group) const {
@@ -188,7 +197,8 @@ class LayoutFinder {
       for (const size_t candidate : clocks) {
         if (!clock || candidate < c) clock = candidate;
       }
-      const auto [at, added] = index.try_emplace({clock.value_or(0), labels_[c].run}, groups.size());
+      const auto [at, added] =
+          index.try_emplace({clock.value_or(0), labels_[c].run}, groups.size());
       if (added) groups.push_back({clock, {}});
       AddMember(c, groups[at->second]);
     }

@@ -25,19 +25,27 @@ using Cutoffs = std::vector<Smoothing>;
 
 const Series& SeriesOf(const Trajectory& trajectory, size_t channel) {
   const size_t n = trajectory.positions.size();
-  const auto& group = channel < n ? trajectory.positions : channel < 2 * n ? trajectory.velocities : trajectory.forces;
+  const auto& group = channel < n       ? trajectory.positions
+                      : channel < 2 * n ? trajectory.velocities
+                                        : trajectory.forces;
   return group[channel % n];
 }
 
 Cutoffs ChooseCutoffs(const std::vector<Trajectory>& survey) {
   Cutoffs cutoffs(3 * survey[0].positions.size());
-  ParallelFor(cutoffs.size(), [&](size_t channel) {
+  const size_t n = cutoffs.size() / 3;
+  ParallelFor(2 * n, [&](size_t channel) {
     if (SeriesOf(survey[0], channel).empty()) return;
     std::vector<Stretch> stretches;
     stretches.reserve(survey.size());
-    for (const Trajectory& part : survey) stretches.push_back({part.times, SeriesOf(part, channel)});
+    for (const Trajectory& part : survey)
+      stretches.push_back({part.times, SeriesOf(part, channel)});
     cutoffs[channel] = ChooseSmoothing(stretches);
   });
+  // A force may jump, and need not be predictable. All of it that the positions could show is kept.
+  for (size_t i = 0; i < n; ++i) {
+    if (!survey[0].forces[i].empty()) cutoffs[2 * n + i].cutoff = 2 * cutoffs[i].cutoff;
+  }
   return cutoffs;
 }
 
@@ -64,16 +72,20 @@ void GatherSamples(const Trajectory& part, size_t group, Piece& piece) {
   }
 }
 
-std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& cutoffs, size_t group) {
+std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& cutoffs,
+                          size_t group) {
   std::vector<Piece> pieces(parts.size());
   ParallelFor(parts.size(), [&](size_t p) {
     Piece& piece = pieces[p];
     piece.name = parts[p].name;
     const size_t n = cutoffs.size() / 3;
     for (size_t channel = 0; channel < cutoffs.size(); ++channel) {
-      auto& curves = channel < n ? piece.position_curves : channel < 2 * n ? piece.velocity_curves : piece.force_curves;
+      auto& curves = channel < n       ? piece.position_curves
+                     : channel < 2 * n ? piece.velocity_curves
+                                       : piece.force_curves;
       const double cutoff = cutoffs[channel].cutoff;
- curves.push_back(cutoff > 0 ? Spline(parts[p].times, SeriesOf(parts[p], channel), cutoff) : Spline());
+      curves.push_back(cutoff > 0 ? Spline(parts[p].times, SeriesOf(parts[p], channel), cutoff)
+                                  : Spline());
     }
     GatherSamples(parts[p], group, piece);
   });
@@ -102,26 +114,33 @@ void MeasureScales(Motion& motion) {
     }
     const auto [lowest, highest] = std::ranges::minmax(q);
     const auto [slowest, fastest] = std::ranges::minmax(v);
-    motion.scales.push_back({Mean(q), StandardDeviation(q), Rms(v), Rms(a), 0, lowest, highest, slowest, fastest});
+    motion.scales.push_back(
+        {Mean(q), StandardDeviation(q), Rms(v), Rms(a), 0, lowest, highest, slowest, fastest});
     const double frequency = Rms(a) / std::max(StandardDeviation(v), 0.1 * Rms(v));
     if (frequency > motion.frequency) motion.frequency = frequency;
   }
   // Motion that never repeats, such as a fall, takes its time scale from the recording.
-  motion.frequency = std::clamp(motion.frequency, std::min(8 / longest, 1.5 / motion.step), 1.5 / motion.step);
+  motion.frequency =
+      std::clamp(motion.frequency, std::min(8 / longest, 1.5 / motion.step), 1.5 / motion.step);
 }
 
 double MedianStep(const std::vector<Trajectory>& parts) {
-  if (CountRows(parts) < 24) throw InputError("the recording has too many gaps: fewer than 24 rows lie in unbroken stretches of 12 or more");
+  if (CountRows(parts) < 24)
+    throw InputError(
+        "the recording has too many gaps: fewer than 24 rows lie in unbroken stretches of 12 or "
+        "more");
   Series steps;
   for (const Trajectory& part : parts) steps.push_back(TypicalStep(part.times));
   return Median(steps);
 }
 
-double Noise(const std::vector<Trajectory>& parts, const std::vector<Piece>& pieces, int i, double at_most) {
+double Noise(const std::vector<Trajectory>& parts, const std::vector<Piece>& pieces, int i,
+             double at_most) {
   Series noises;
   for (size_t p = 0; p < parts.size(); p += parts.size() / 8 + 1) {
     const double averaged = static_cast<double>(parts[p].times.size()) / pieces[p].times.size();
-    noises.push_back(std::min(at_most, EstimateNoise(parts[p].times, parts[p].positions[i])) / std::sqrt(averaged));
+    noises.push_back(std::min(at_most, EstimateNoise(parts[p].times, parts[p].positions[i])) /
+                     std::sqrt(averaged));
   }
   return Median(noises);
 }
@@ -135,7 +154,8 @@ void HoldOut(Motion& motion) {
     piece.training = piece.times.size() - piece.times.size() / 5;
     duration += piece.times.back() - piece.times.front();
     double size = 0;
-    for (int i = 0; i < motion.size(); ++i) size += Square(StandardDeviation(piece.positions[i]) / motion.scales[i].position);
+    for (int i = 0; i < motion.size(); ++i)
+      size += Square(StandardDeviation(piece.positions[i]) / motion.scales[i].position);
     by_size.emplace_back(std::isfinite(size) ? size : 0, &piece);
   }
   if (by_size.size() < 8 || duration > 5 * motion.period() * by_size.size()) return;
@@ -156,9 +176,13 @@ double Piece::Acceleration(int i, double t) const {
   return velocity_curves[i].empty() ? position_curves[i].At(t, 2) : velocity_curves[i].At(t, 1);
 }
 
-double Piece::Force(int i, double t) const { return force_curves[i].empty() ? 0 : force_curves[i].At(t); }
+double Piece::Force(int i, double t) const {
+  return force_curves[i].empty() ? 0 : force_curves[i].At(t);
+}
 
-size_t Piece::SampleAt(double t) const { return std::ranges::lower_bound(times, t) - times.begin(); }
+size_t Piece::SampleAt(double t) const {
+  return std::ranges::lower_bound(times, t) - times.begin();
+}
 
 bool Motion::forced() const {
   return std::ranges::any_of(coordinates, [](const Coordinate& c) { return !c.force.empty(); });
@@ -181,10 +205,12 @@ Motion PrepareMotion(Recording recording) {
     motion.step = MedianStep(parts);
     const std::vector<Trajectory> survey = Excerpts(parts, kSurveyRows, kSurveyRows / 4);
     cutoffs = ChooseCutoffs(survey);
-    motion.bandwidth = std::ranges::max(std::span(cutoffs).first(motion.size()), {}, &Smoothing::cutoff).cutoff;
+    motion.bandwidth =
+        std::ranges::max(std::span(cutoffs).first(motion.size()), {}, &Smoothing::cutoff).cutoff;
     motion.pieces = Smooth(survey, cutoffs, 1);
     MeasureScales(motion);
-    const bool long_runs = std::ranges::any_of(parts, [](const Trajectory& part) { return part.times.size() > kSurveyRows; });
+    const bool long_runs = std::ranges::any_of(
+        parts, [](const Trajectory& part) { return part.times.size() > kSurveyRows; });
     if (!long_runs || motion.frequency * motion.step > 3e-3) break;
     for (Trajectory& part : parts) AverageRows(part, 4);
     parts = SplitAtGaps(std::move(parts), INFINITY);
@@ -196,8 +222,10 @@ Motion PrepareMotion(Recording recording) {
   if (const auto most = static_cast<size_t>(std::min(kMostRows, kMostPeriods * rows_in_period));
       CountRows(parts) > most + most / 4) {
     parts = Excerpts(parts, most, most / 10);
-    motion.notes.push_back(fmt::format(
-        "The recording is longer than a fit needs: {} stretches, spread evenly through it, were used.", parts.size()));
+    motion.notes.push_back(
+        fmt::format("The recording is longer than a fit needs: {} stretches, spread evenly through "
+                    "it, were used.",
+                    parts.size()));
   }
   const auto group = static_cast<size_t>(std::max(1.0, rows_in_period / kSamplesPerPeriod));
   motion.pieces = Smooth(parts, cutoffs, group);
@@ -208,7 +236,9 @@ Motion PrepareMotion(Recording recording) {
   for (int i = 0; i < motion.size(); ++i) {
     Scale& scale = motion.scales[i];
     scale.noise = Noise(parts, motion.pieces, i, cutoffs[i].error);
-    if (!(scale.position > 0)) throw InputError(motion.coordinates[i].name + " does not move between the gaps in the recording");
+    if (!(scale.position > 0))
+      throw InputError(motion.coordinates[i].name +
+                       " does not move between the gaps in the recording");
     scale.velocity = std::max(scale.velocity, 1e-6 * scale.position * motion.frequency);
     scale.acceleration = std::max(scale.acceleration, 1e-3 * scale.velocity * motion.frequency);
   }

@@ -23,17 +23,23 @@ void CheckRecording(const Recording& recording) {
   }
   for (const Trajectory& run : recording.trajectories) {
     const auto complete = [&](const Series& series) {
-      return series.size() == run.times.size() && std::ranges::all_of(series, [](double x) { return std::isfinite(x); });
+      return series.size() == run.times.size() &&
+             std::ranges::all_of(series, [](double x) { return std::isfinite(x); });
     };
     const auto like_first = [&](auto member) {
       const std::vector<Series>& first = recording.trajectories[0].*member;
-      return std::ranges::equal(run.*member, first, [&](const Series& a, const Series& b) { return b.empty() ? a.empty() : complete(a); }) &&
+      return std::ranges::equal(run.*member, first,
+                                [&](const Series& a, const Series& b) {
+                                  return b.empty() ? a.empty() : complete(a);
+                                }) &&
              first.size() <= n;
     };
-    if (!complete(run.times) || std::ranges::adjacent_find(run.times, std::greater_equal<>()) != run.times.end() ||
+    if (!complete(run.times) ||
+        std::ranges::adjacent_find(run.times, std::greater_equal<>()) != run.times.end() ||
         run.positions.size() != n || !std::ranges::all_of(run.positions, complete) ||
         !like_first(&Trajectory::velocities) || !like_first(&Trajectory::forces)) {
-      throw InputError("trajectory " + Quote(run.name) + " needs rising times, and a finite value at each for every series");
+      throw InputError("trajectory " + Quote(run.name) +
+                       " needs rising times, and a finite value at each for every series");
     }
   }
 }

@@ -29,7 +29,8 @@ Line FitSample(const Sheet& sheet, size_t reach, Point point) {
   if (xs.size() < 10) return {};
   const Line first = FitLine(xs, ys);
   Series misses(xs.size());
-  for (size_t i = 0; i < xs.size(); ++i) misses[i] = std::abs(ys[i] - first.intercept - first.slope * xs[i]);
+  for (size_t i = 0; i < xs.size(); ++i)
+    misses[i] = std::abs(ys[i] - first.intercept - first.slope * xs[i]);
   const double bound = Quantile(misses, 0.98);
   size_t kept = 0;
   for (size_t i = 0; i < xs.size(); ++i) {
@@ -102,7 +103,8 @@ Line CompareWithRate(const Sheet& sheet, size_t position, size_t rate) {
       const Series& t = run.times;
       const Series& v = run.values[rate];
       double integral = 0;
-      for (size_t i = row; i < row + span; ++i) integral += (v[i] + v[i + 1]) / 2 * (t[i + 1] - t[i]);
+      for (size_t i = row; i < row + span; ++i)
+        integral += (v[i] + v[i + 1]) / 2 * (t[i + 1] - t[i]);
       const double duration = t[row + span] - t[row];
       const double change = run.values[position][row + span] - run.values[position][row];
       return std::pair(change / duration, integral / duration);
@@ -125,18 +127,21 @@ void LeaveOutByAppearance(Sheet& sheet) {
     return label.NamesForce() ? "a force, by its header; --force COORDINATE=COL uses it" : "";
   });
   size_t fullest = 0;
-  for (const size_t c : sheet.WithRole(Role::kCoordinate)) fullest = std::max(fullest, CountValues(sheet, c));
+  for (const size_t c : sheet.WithRole(Role::kCoordinate))
+    fullest = std::max(fullest, CountValues(sheet, c));
   LeaveOutWhere(sheet, [&](size_t c) {
     return InEveryRun(sheet, c) && 4 * CountValues(sheet, c) < fullest ? "mostly empty" : "";
   });
 }
 
 void LeaveOutDerived(Sheet& sheet) {
-  LeaveOutWhere(sheet, [&](size_t c) { return IsWhiteNoise(sheet, c) ? "noise with no motion in it" : ""; });
+  LeaveOutWhere(
+      sheet, [&](size_t c) { return IsWhiteNoise(sheet, c) ? "noise with no motion in it" : ""; });
   std::vector<size_t> candidates = sheet.WithRole(Role::kCoordinate);
   LeaveOutWhere(sheet, [&](size_t c) -> std::string {
     for (const size_t other : candidates) {
-      if (other != c && IsRateOf(sheet, other, c)) return "the rate of " + sheet.channels[other].Name();
+      if (other != c && IsRateOf(sheet, other, c))
+        return "the rate of " + sheet.channels[other].Name();
     }
     return "";
   });
@@ -149,13 +154,19 @@ void LeaveOutDerived(Sheet& sheet) {
     for (size_t j = 0; j < i && sheet.channels[candidates[i]].role == Role::kCoordinate; ++j) {
       // Changes are compared too: two coordinates that share a large drift are not copies.
       const auto unexplained = [&](size_t lag) {
-        return FitSample(sheet, lag, [&](const SheetRun& run, size_t row) {
-          const auto at = [&](size_t c) { return run.values[c][row] - (lag > 0 ? run.values[c][row + lag] : 0); };
-          return std::pair(at(candidates[j]), at(candidates[i]));
-        }).unexplained;
+        return FitSample(sheet, lag,
+                         [&](const SheetRun& run, size_t row) {
+                           const auto at = [&](size_t c) {
+                             return run.values[c][row] - (lag > 0 ? run.values[c][row + lag] : 0);
+                           };
+                           return std::pair(at(candidates[j]), at(candidates[i]));
+                         })
+            .unexplained;
       };
-      if (unexplained(0) < 0.01 && std::min(unexplained(5), unexplained(sheet.runs[0].times.size() / 37 + 1)) < 0.05) {
-        sheet.channels[candidates[i]].LeaveOut("a rescaled copy of " + sheet.channels[candidates[j]].Name());
+      if (unexplained(0) < 0.01 &&
+          std::min(unexplained(5), unexplained(sheet.runs[0].times.size() / 37 + 1)) < 0.05) {
+        sheet.channels[candidates[i]].LeaveOut("a rescaled copy of " +
+                                               sheet.channels[candidates[j]].Name());
       }
     }
   }

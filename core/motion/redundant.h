@@ -8,7 +8,8 @@ namespace leastaction {
 // something else.
 void LeaveOutByAppearance(Sheet& sheet);
 
-// Leaves out the would-be coordinates that are rates or copies of others, or only noise beside them.
+// Leaves out the would-be coordinates that are rates or copies of others, or only noise beside
+// them.
 void LeaveOutDerived(Sheet& sheet);
 
 bool IsConstant(const Sheet& sheet, size_t channel);

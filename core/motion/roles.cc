@@ -24,11 +24,14 @@ class Assignment {
     for (const std::string& column : options_.velocities) {
       velocities_.push_back(Claim(column, "--velocities", Role::kVelocity));
     }
-    for (const auto& force : options_.forces) forces_.push_back(Claim(force.column, "--force", Role::kForce));
-    for (const std::string& column : options_.angles) sheet_.channels[sheet_.Find(column, "--angles")].angle = true;
+    for (const auto& force : options_.forces)
+      forces_.push_back(Claim(force.column, "--force", Role::kForce));
+    for (const std::string& column : options_.angles)
+      sheet_.channels[sheet_.Find(column, "--angles")].angle = true;
     if (coordinates_.empty()) return;
     for (const size_t c : sheet_.WithRole(Role::kCoordinate)) {
-      if (std::ranges::count(coordinates_, c) == 0) sheet_.channels[c].LeaveOut("not among --coordinates");
+      if (std::ranges::count(coordinates_, c) == 0)
+        sheet_.channels[c].LeaveOut("not among --coordinates");
     }
   }
 
@@ -36,8 +39,9 @@ class Assignment {
     if (velocities_.empty()) return;
     if (coordinates_.empty()) coordinates_ = sheet_.WithRole(Role::kCoordinate);
     if (velocities_.size() != coordinates_.size()) {
-      throw InputError(fmt::format("--velocities names {} column(s), but there are {} coordinate(s)",
-                                   velocities_.size(), coordinates_.size()));
+      throw InputError(
+          fmt::format("--velocities names {} column(s), but there are {} coordinate(s)",
+                      velocities_.size(), coordinates_.size()));
     }
     for (size_t i = 0; i < velocities_.size(); ++i) {
       Channel& velocity = sheet_.channels[velocities_[i]];
@@ -49,7 +53,8 @@ class Assignment {
       if (line.unexplained > 0.8 || std::abs(line.slope - 1) > 0.15 + line.unexplained) {
         throw InputError(fmt::format(
             "--velocities: {} is not the rate of {} (their ratio is {:.3g}); check the order, the "
-            "units and --dt, or leave the flag out", velocity.Name(), position.Name(), line.slope));
+            "units and --dt, or leave the flag out",
+            velocity.Name(), position.Name(), line.slope));
       }
     }
   }
@@ -58,7 +63,8 @@ class Assignment {
     std::vector<size_t> forced;
     for (size_t i = 0; i < forces_.size(); ++i) {
       const size_t owner = Owner(options_.forces[i].coordinate);
-      if (sheet_.channels[owner].role != Role::kCoordinate || std::ranges::count(forced, owner) > 0) {
+      if (sheet_.channels[owner].role != Role::kCoordinate ||
+          std::ranges::count(forced, owner) > 0) {
         throw InputError(fmt::format("--force: {} is not a coordinate, or has a force already",
                                      sheet_.channels[owner].Name()));
       }
@@ -94,20 +100,24 @@ class Assignment {
 void RequireInEveryRun(const Sheet& sheet) {
   for (size_t c = 0; c < sheet.channels.size(); ++c) {
     for (const SheetRun& run : sheet.runs) {
-      if (sheet.channels[c].role == Role::kLeftOut || run.values[c].size() == run.times.size()) continue;
+      if (sheet.channels[c].role == Role::kLeftOut || run.values[c].size() == run.times.size())
+        continue;
       throw InputError(fmt::format(
           "{} lacks {}, which another run has; give all runs the same columns, or choose with "
-          "--coordinates", Quote(run.name), sheet.channels[c].Name()));
+          "--coordinates",
+          Quote(run.name), sheet.channels[c].Name()));
     }
   }
 }
 
 void CheckCoordinates(const Sheet& sheet, size_t most) {
   const std::vector<size_t> coordinates = sheet.WithRole(Role::kCoordinate);
-  if (coordinates.empty()) throw InputError("no column is left to be a coordinate; check --velocities and --force");
+  if (coordinates.empty())
+    throw InputError("no column is left to be a coordinate; check --velocities and --force");
   if (coordinates.size() > most) {
-    throw LimitError(fmt::format("{} columns look like coordinates, but the limit is {}; choose with --coordinates",
-                                 coordinates.size(), most));
+    throw LimitError(fmt::format(
+        "{} columns look like coordinates, but the limit is {}; choose with --coordinates",
+        coordinates.size(), most));
   }
   for (const size_t c : coordinates) {
     if (!IsConstant(sheet, c)) continue;

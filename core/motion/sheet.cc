@@ -50,8 +50,9 @@ void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
   for (const RowRange range : timeline.runs) {
     const bool alone = single && layout.groups.size() == 1;
     const size_t number = single ? &group - layout.groups.data() : sheet.runs.size() - first;
-    sheet.runs.push_back({alone ? table.source : fmt::format("{}, run {}", table.source, number + 1),
-                          Slice(timeline.seconds, range, single)});
+    sheet.runs.push_back(
+        {alone ? table.source : fmt::format("{}, run {}", table.source, number + 1),
+         Slice(timeline.seconds, range, single)});
   }
   for (const Layout::Member& member : group.members) {
     const size_t channel = ChannelFor(sheet, member, table);
@@ -90,8 +91,10 @@ void Sheet::Scale(size_t channel, double factor) {
   }
 }
 
-std::optional<size_t> FindColumn(const std::vector<std::string>& headers, const std::string& column) {
-  if (const auto exact = std::ranges::find(headers, column); exact != headers.end() && !column.empty()) {
+std::optional<size_t> FindColumn(const std::vector<std::string>& headers,
+                                 const std::string& column) {
+  if (const auto exact = std::ranges::find(headers, column);
+      exact != headers.end() && !column.empty()) {
     return exact - headers.begin();
   }
   size_t number = 0;
@@ -112,10 +115,11 @@ std::optional<size_t> FindColumn(const std::vector<std::string>& headers, const 
 void ThrowUnknownColumn(const FileReport& file, const std::string& column, const char* flag) {
   std::vector<std::string> known;
   for (const ColumnReport& c : file.columns) {
-    if (known.size() < 20) known.push_back(c.header.empty() ? std::to_string(c.number) : Quote(c.header));
+    if (known.size() < 20)
+      known.push_back(c.header.empty() ? std::to_string(c.number) : Quote(c.header));
   }
-  throw InputError(fmt::format("{}: {} has no column {}; its columns are {}", flag, Quote(file.name),
-                               Quote(column), fmt::join(known, ", ")));
+  throw InputError(fmt::format("{}: {} has no column {}; its columns are {}", flag,
+                               Quote(file.name), Quote(column), fmt::join(known, ", ")));
 }
 
 size_t Sheet::Find(const std::string& column, const char* flag) const {

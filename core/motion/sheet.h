@@ -14,7 +14,7 @@ struct Channel {
   std::string key;  // Matches it between files, and between runs that stand side by side.
   std::string header;
   Label label;
-  int number = 0;  // Its column where it was first seen, from 1.
+  int number = 0;                                 // Its column where it was first seen, from 1.
   std::vector<std::pair<size_t, size_t>> places;  // (file, column) of each appearance.
   Role role = Role::kCoordinate;
   bool angle = false;
@@ -47,7 +47,8 @@ struct Sheet {
 Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options);
 
 // The column that a flag's value names, by number, header, stem or identifier.
-std::optional<size_t> FindColumn(const std::vector<std::string>& headers, const std::string& column);
+std::optional<size_t> FindColumn(const std::vector<std::string>& headers,
+                                 const std::string& column);
 [[noreturn]] void ThrowUnknownColumn(const FileReport& file, const std::string& column,
                                      const char* flag);
 

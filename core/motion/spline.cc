@@ -7,13 +7,14 @@
 namespace leastaction {
 namespace {
 
-constexpr int kOrder = 8;  // The degree plus one.
+constexpr int kOrder = 8;                                         // The degree plus one.
 constexpr std::array<double, 6> kPenalty{1, -5, 10, -10, 5, -1};  // The fifth difference.
 
 using Row = std::array<double, kOrder>;
 using Pieces = std::array<Row, kOrder>;
 
-// [derivative][power][basis function]: the polynomials on one knot interval, by de Boor's recursion.
+// [derivative][power][basis function]: the polynomials on one knot interval, by de Boor's
+// recursion.
 constexpr std::array<Pieces, 3> kPolynomials = [] {
   Pieces current{};
   current[0][0] = 1;
@@ -57,7 +58,9 @@ void SolveBanded(std::vector<Row>& band, Series& x) {
   }
 }
 
-double MeanStep(std::span<const double> times) { return (times.back() - times.front()) / (times.size() - 1); }
+double MeanStep(std::span<const double> times) {
+  return (times.back() - times.front()) / (times.size() - 1);
+}
 
 double LeftOutError(const std::vector<Stretch>& stretches, double cutoff, size_t folds_run) {
   constexpr size_t kFolds = 7;
@@ -89,7 +92,8 @@ Spline::Basis Spline::BasisAt(double time, int derivative) const {
   const double u = x - first;
   Basis basis{first, {}};
   for (int p = kOrder - 1; p >= 0; --p) {
-    for (int j = 0; j < kOrder; ++j) basis.weights[j] = basis.weights[j] * u + kPolynomials[derivative][p][j];
+    for (int j = 0; j < kOrder; ++j)
+      basis.weights[j] = basis.weights[j] * u + kPolynomials[derivative][p][j];
   }
   return basis;
 }
@@ -114,10 +118,11 @@ Spline::Spline(std::span<const double> times, std::span<const double> values, do
     }
   }
   // This weight halves the response at the cutoff.
-  const double weight = spacing_ / step / std::pow(std::max(cutoff * spacing_, 0.2), 10);
+  const double weight = spacing_ / step / std::pow(std::clamp(cutoff * spacing_, 0.2, 6.0), 10);
   for (size_t i = 0; i + kPenalty.size() <= band.size(); ++i) {
     for (size_t j = 0; j < kPenalty.size(); ++j) {
-      for (size_t k = j; k < kPenalty.size(); ++k) band[i + j][k - j] += weight * kPenalty[j] * kPenalty[k];
+      for (size_t k = j; k < kPenalty.size(); ++k)
+        band[i + j][k - j] += weight * kPenalty[j] * kPenalty[k];
     }
   }
   SolveBanded(band, coefficients_);

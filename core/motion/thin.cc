@@ -45,7 +45,8 @@ std::vector<Trajectory> SplitAtGaps(std::vector<Trajectory> trajectories, double
   return parts;
 }
 
-std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, size_t rows, size_t length) {
+std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, size_t rows,
+                                 size_t length) {
   struct Place {
     const Trajectory* whole;
     size_t begin, end;
@@ -54,9 +55,11 @@ std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, si
   for (const Trajectory& whole : trajectories) {
     const size_t size = whole.times.size();
     const size_t parts = (size + length - 1) / length;
-    for (size_t p = 0; p < parts; ++p) places.push_back({&whole, size * p / parts, size * (p + 1) / parts});
+    for (size_t p = 0; p < parts; ++p)
+      places.push_back({&whole, size * p / parts, size * (p + 1) / parts});
   }
-  const size_t count = std::clamp<size_t>(places.size() * rows / CountRows(trajectories), 1, places.size());
+  const size_t count =
+      std::clamp<size_t>(places.size() * rows / CountRows(trajectories), 1, places.size());
   std::vector<Trajectory> excerpts;
   for (size_t i = 0; i < count; ++i) {
     const Place& place = places[i * places.size() / count];
@@ -68,7 +71,8 @@ std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, si
 void AverageRows(Trajectory& trajectory, size_t count) {
   const auto average = [&](Series& series) {
     Series means(series.size() / count);
-    for (size_t i = 0; i < means.size(); ++i) means[i] = Mean(std::span(series).subspan(i * count, count));
+    for (size_t i = 0; i < means.size(); ++i)
+      means[i] = Mean(std::span(series).subspan(i * count, count));
     series = std::move(means);
   };
   average(trajectory.times);

@@ -13,7 +13,8 @@ size_t CountRows(const std::vector<Trajectory>& trajectories);
 std::vector<Trajectory> SplitAtGaps(std::vector<Trajectory> trajectories, double gap);
 
 // About `rows` rows in all, as stretches of at most `length` that are spread through the whole.
-std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, size_t rows, size_t length);
+std::vector<Trajectory> Excerpts(const std::vector<Trajectory>& trajectories, size_t rows,
+                                 size_t length);
 
 // Replaces every `count` neighbouring rows with their mean.
 void AverageRows(Trajectory& trajectory, size_t count);

@@ -10,34 +10,44 @@ namespace {
 
 // Terms that shooting may still bring in: friction, the user's own, and those of the models just
 // past the knee. The weak form is too coarse to rule on them.
-std::vector<Term> Pool(const SearchContext& context, const Front& front) {
+std::vector<Term> Pool(const SearchContext& context, const Operators& operators,
+                       const Front& front) {
   const size_t most = 6 + 3 * static_cast<size_t>(context.form.coordinates());
   const WeakFit& knee = front.Knee();
   std::vector<Term> pool;
   for (const WeakFit* member : front.Members()) {
     if (member->columns.size() + 1 < knee.columns.size()) continue;
     for (const Term& term : member->Terms()) {
-      const bool known = knee.Has(term) || std::ranges::any_of(pool, [&](const Term& t) { return t.SameShape(term); });
+      const bool known = knee.Has(term) || std::ranges::any_of(pool, [&](const Term& t) {
+                           return t.SameShape(term);
+                         });
       if (term.kind == TermKind::kLagrangian && !known && pool.size() < most) pool.push_back(term);
     }
   }
-  std::ranges::copy_if(knee.Terms(), std::back_inserter(pool), [](const Term& term) { return term.kind == TermKind::kLagrangian; });
+  for (const Term& term : knee.Terms()) {
+    if (term.kind == TermKind::kLagrangian) pool.push_back(term);
+    // An encoder's zero is seldom exactly at the vertical.
+    if (term.shape.op() == Op::kCos && operators.sin)
+      pool.push_back({term.kind, Sin(term.shape.Argument())});
+  }
   std::ranges::copy(OptionalTerms(context), std::back_inserter(pool));
   return pool;
 }
 
 Neighbourhood Survey(const SearchContext& context, const Front& front, const Model& model) {
   std::vector<Term> terms = model.terms;
-  std::ranges::copy_if(context.prior.required, std::back_inserter(terms), [](const Term& term) { return term.kind == TermKind::kForce; });
+  std::ranges::copy_if(context.prior.required, std::back_inserter(terms),
+                       [](const Term& term) { return term.kind == TermKind::kForce; });
   if (terms.size() > model.terms.size()) terms.back().coefficient = 1;
   const WeakFit fit = FitCoefficients(context.form, FromTerms(context.form, terms));
   if (!fit.valid()) return {};
-  return {front.CliffBefore(fit), fit.loss / (front.Members().back()->loss + kLossFloor + context.form.noise_loss())};
+  return {front.CliffBefore(fit),
+          fit.loss / (front.Members().back()->loss + kLossFloor + context.form.noise_loss())};
 }
 
 }  // namespace
 
-Assessment Assess(const SearchContext& context, const Front& front) {
+Assessment Assess(const SearchContext& context, const Operators& operators, const Front& front) {
   const Motion& motion = context.form.motion();
   std::vector<const WeakFit*> knees;
   std::vector<Model> candidates;
@@ -47,25 +57,30 @@ Assessment Assess(const SearchContext& context, const Front& front) {
     knees.push_back(&knee);
     candidates.push_back(Normalised(knee.Terms(), motion, context.prior));
   }
-  Assessment assessment{Choose(motion, context.prior, candidates, Pool(context, front), context.deadline)};
+  Assessment assessment{
+      Choose(motion, context.prior, candidates, Pool(context, operators, front), context.deadline)};
   const Trial& best = assessment.choice.best;
   assessment.validation = Validate(motion, best.training.model, context.deadline);
-  assessment.judgement = Judge(best, assessment.validation, Survey(context, front, best.training.model));
+  assessment.judgement =
+      Judge(best, assessment.validation, Survey(context, front, best.training.model));
   return assessment;
 }
 
 Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
   const Motion& motion = context.form.motion();
   const auto follow = [&](Samples samples) {
-    return Shoot(motion, model, Spread(CutSegments(motion, samples, SegmentSeconds(motion)), 32), context.deadline, {.free_parameters = false});
+    return Shoot(motion, model, Spread(CutSegments(motion, samples, SegmentSeconds(motion)), 32),
+                 context.deadline, {.free_parameters = false});
   };
-  Assessment assessment{{{follow(Samples::kTraining), follow(Samples::kValidation).misfit}}, Validate(motion, model, context.deadline)};
+  Assessment assessment{{{follow(Samples::kTraining), follow(Samples::kValidation).misfit}},
+                        Validate(motion, model, context.deadline)};
   // Terms that the optimiser left at next to nothing are no series.
   Trial trimmed = assessment.choice.best;
   const WeakFit fit = FromTerms(context.form, model.terms);
   std::vector<Term>& terms = trimmed.training.model.terms = fit.Terms();
   for (size_t k = terms.size(); k-- > 0;) {
-    if (std::abs(fit.coefficients[k]) < 1e-4 * Rms(fit.coefficients)) terms.erase(terms.begin() + static_cast<ptrdiff_t>(k));
+    if (std::abs(fit.coefficients[k]) < 1e-4 * Rms(fit.coefficients))
+      terms.erase(terms.begin() + static_cast<ptrdiff_t>(k));
   }
   assessment.judgement = Judge(trimmed, assessment.validation, {});
   return assessment;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/estimate/verdict.h"
+#include "core/search/operators.h"
 #include "core/search/stepwise.h"
 
 namespace leastaction {
@@ -15,7 +16,7 @@ struct Assessment {
 };
 
 // The front must not be empty.
-Assessment Assess(const SearchContext& context, const Front& front);
+Assessment Assess(const SearchContext& context, const Operators& operators, const Front& front);
 
 // Judges a model as it stands.
 Assessment AssessUnrefined(const SearchContext& context, const Model& model);

@@ -9,11 +9,11 @@ namespace {
 
 constexpr size_t kKeptOfEachSize = 2;
 
-double Score(const Front::Entry& entry, double rate) {
-  return std::log(entry.fit.loss + kLossFloor) + rate * entry.price;
-}
-
 }  // namespace
+
+double Front::Score(const Entry& entry, double rate) const {
+  return std::log(entry.fit.loss + floor_) + rate * entry.price;
+}
 
 size_t StructureKey(const WeakFit& fit) {
   size_t key = 0;
@@ -21,7 +21,8 @@ size_t StructureKey(const WeakFit& fit) {
     size_t hash = static_cast<size_t>(column->term.kind) + 1;
     for (const Node& node : column->term.shape.nodes()) {
       const double value = node.tunable ? 0.1 + (node.value < 0) : node.value;
-      hash = (hash ^ std::hash<double>()(value) ^ static_cast<size_t>(node.op)) * 0x9E3779B97F4A7C15ULL;
+      hash = (hash ^ std::hash<double>()(value) ^ static_cast<size_t>(node.op)) *
+             0x9E3779B97F4A7C15ULL;
       hash ^= hash >> 29;
     }
     key += hash;
@@ -35,7 +36,7 @@ bool Front::Offer(WeakFit fit) {
   const size_t key = StructureKey(fit);
   Entry entry{std::move(fit), Price(terms), key};
   std::vector<Entry>& rivals = sizes_[CountParameters(terms)];
-  const auto score = [](const Entry& e) { return Score(e, kUsualRate); };
+  const auto score = [&](const Entry& e) { return Score(e, kUsualRate); };
   if (const auto same = std::ranges::find(rivals, key, &Entry::key); same != rivals.end()) {
     if (score(entry) > score(*same) - 0.05) return false;
     rivals.erase(same);
@@ -63,7 +64,8 @@ std::vector<const WeakFit*> Front::Members() const {
   std::vector<const WeakFit*> members;
   for (const auto& [size, entries] : sizes_) {
     const WeakFit& fit = entries.front().fit;
-    if (members.empty() || fit.loss + kLossFloor < 0.995 * (members.back()->loss + kLossFloor)) members.push_back(&fit);
+    if (members.empty() || fit.loss + kLossFloor < 0.995 * (members.back()->loss + kLossFloor))
+      members.push_back(&fit);
   }
   return members;
 }

@@ -23,6 +23,9 @@ class Front {
     bool explored = false;
   };
 
+  // A loss far below what noise leaves is an accident, and earns nothing.
+  explicit Front(const WeakForm& form) : floor_(kLossFloor + 0.2 * form.noise_loss()) {}
+
   // Returns whether the fit was kept.
   bool Offer(WeakFit fit);
 
@@ -40,8 +43,10 @@ class Front {
   double CliffBefore(const WeakFit& fit) const;
 
  private:
+  double Score(const Entry& entry, double rate) const;
   const Entry& BestAt(double rate) const;
 
+  double floor_;
   std::map<int, std::vector<Entry>> sizes_;
 };
 

@@ -20,11 +20,14 @@ int LargestModel(const SearchContext& context) {
 
 std::vector<Move> AllowedRemovals(const SearchContext& context, const WeakFit& fit) {
   std::vector<Move> moves = RankRemovals(context.form, fit);
-  std::erase_if(moves, [&](const Move& move) { return context.prior.Requires(fit.columns[move.index]->term); });
+  std::erase_if(moves, [&](const Move& move) {
+    return context.prior.Requires(fit.columns[move.index]->term);
+  });
   return moves;
 }
 
-// Warm coefficients can sit in the wrong valley, above all where a new term first couples two parts.
+// Warm coefficients can sit in the wrong valley, above all where a new term first couples two
+// parts.
 WeakFit FitBothWays(const SearchContext& context, const WeakFit& start, double expected_loss) {
   WeakFit warm = FitCoefficients(context.form, start);
   if (warm.loss > expected_loss && context.form.coordinates() > 1) {
@@ -48,11 +51,14 @@ std::vector<Neighbour> Neighbours(const SearchContext& context, const WeakFit& f
     // Among terms that do about equally well, the plainest goes first.
     moves.resize(std::min<size_t>(moves.size(), 24));
     std::ranges::stable_sort(moves, {}, [&](const Move& move) {
-      return std::log(move.loss + kLossFloor) + 0.01 * Complexity(dictionary[move.index]->term.shape);
+      return std::log(move.loss + kLossFloor) +
+             0.01 * Complexity(dictionary[move.index]->term.shape);
     });
     for (size_t m = 0; m < std::min(moves.size(), kMovesTried); ++m) {
       const ColumnPtr& column = dictionary[moves[m].index];
-      const bool couples = std::ranges::count_if(parts, [&](uint32_t part) { return (part & column->coordinates) != 0; }) > 1;
+      const bool couples = std::ranges::count_if(parts, [&](uint32_t part) {
+                             return (part & column->coordinates) != 0;
+                           }) > 1;
       neighbours.push_back({fit.With(column), couples ? 0 : 3 * moves[m].loss + kLossFloor});
     }
   }
@@ -84,8 +90,10 @@ std::vector<ColumnPtr> BuildColumns(const SearchContext& context, const std::vec
 }
 
 std::vector<ColumnPtr> WithRequired(const SearchContext& context, std::vector<ColumnPtr> columns) {
-  std::erase_if(columns, [&](const ColumnPtr& column) { return context.prior.Requires(column->term); });
-  std::ranges::copy(FromTerms(context.form, context.prior.required).columns, std::back_inserter(columns));
+  std::erase_if(columns,
+                [&](const ColumnPtr& column) { return context.prior.Requires(column->term); });
+  std::ranges::copy(FromTerms(context.form, context.prior.required).columns,
+                    std::back_inserter(columns));
   return columns;
 }
 
@@ -127,28 +135,35 @@ void Explore(const SearchContext& context, const std::vector<ColumnPtr>& diction
   }
   std::unordered_set<size_t> tried;
   const int most_rounds = 6 * LargestModel(context);
-  for (int round = 0; round < most_rounds && !front.empty() && !context.deadline.passed(); ++round) {
+  for (int round = 0; round < most_rounds && !front.empty() && !context.deadline.passed();
+       ++round) {
     const int limit = SizeLimit(context, front);
     std::vector<std::pair<WeakFit, bool>> parents;
     for (size_t rank = 0; rank < 2 && parents.empty(); ++rank) {
       for (auto& [size, entries] : front.sizes()) {
-        if (rank >= entries.size() || entries[rank].explored || size > limit || parents.size() == kExploredAtOnce) continue;
+        if (rank >= entries.size() || entries[rank].explored || size > limit ||
+            parents.size() == kExploredAtOnce)
+          continue;
         entries[rank].explored = true;
         parents.emplace_back(entries[rank].fit, size < limit);
       }
     }
     if (parents.empty()) break;
     std::vector<std::vector<Neighbour>> found(parents.size());
-    ParallelFor(parents.size(), [&](size_t p) { found[p] = Neighbours(context, parents[p].first, dictionary, parents[p].second); });
+    ParallelFor(parents.size(), [&](size_t p) {
+      found[p] = Neighbours(context, parents[p].first, dictionary, parents[p].second);
+    });
     std::vector<Neighbour> fresh;
     for (std::vector<Neighbour>& neighbours : found) {
       for (Neighbour& neighbour : neighbours) {
-        if (tried.insert(StructureKey(neighbour.start)).second) fresh.push_back(std::move(neighbour));
+        if (tried.insert(StructureKey(neighbour.start)).second)
+          fresh.push_back(std::move(neighbour));
       }
     }
     std::vector<WeakFit> fits(fresh.size());
     ParallelFor(fresh.size(), [&](size_t k) {
-      if (!context.deadline.passed()) fits[k] = FitBothWays(context, fresh[k].start, fresh[k].expected_loss);
+      if (!context.deadline.passed())
+        fits[k] = FitBothWays(context, fresh[k].start, fresh[k].expected_loss);
     });
     for (WeakFit& fit : fits) front.Offer(std::move(fit));
     context.report(1 - std::exp(-round / 15.0), front);

@@ -16,7 +16,8 @@ using Kind = Cell::Kind;
 
 bool HasValue(const Cell& cell) { return cell.kind == Kind::kNumber || cell.kind == Kind::kClock; }
 
-// The first lines, and ever fewer of the later ones, so that a long preamble cannot outvote the data.
+// The first lines, and ever fewer of the later ones, so that a long preamble cannot outvote the
+// data.
 std::vector<std::string_view> SampleLines(std::string_view text) {
   constexpr size_t kMostBytes = 1 << 20;
   std::vector<std::string_view> lines;
@@ -61,8 +62,8 @@ double Assess(const std::vector<std::string_view>& lines, Dialect& dialect) {
   }
   if (by_width.empty()) return 0;
   // Runs side by side may end at different rows, so the widest common shape counts.
-  const auto commonest = std::ranges::max_element(
-      by_width, {}, [](const auto& entry) { return entry.second.rows; });
+  const auto commonest =
+      std::ranges::max_element(by_width, {}, [](const auto& entry) { return entry.second.rows; });
   const Shape* chosen = &commonest->second;
   for (const auto& [width, shape] : by_width) {
     if (width > commonest->first && shape.rows >= 30) chosen = &shape;

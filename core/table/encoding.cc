@@ -57,8 +57,8 @@ std::pair<const char*, size_t> WideEncoding(std::string_view bytes) {
 }
 
 void RefuseBinary(std::string_view text) {
-  const auto control = std::ranges::find_if(
-      text, [](unsigned char c) { return c < ' ' && (c < '\t' || c > '\r'); });
+  const auto control =
+      std::ranges::find_if(text, [](unsigned char c) { return c < ' ' && (c < '\t' || c > '\r'); });
   if (control == text.end()) return;
   throw InputError(fmt::format("this is binary data, not text (byte 0x{:02X} on line {})",
                                static_cast<int>(*control),

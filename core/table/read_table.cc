@@ -30,8 +30,8 @@ class RowReader {
       throw LimitError(fmt::format("{} columns, but the limit is {}", width(), limits.columns));
     }
     // Every cell takes a byte at least, which bounds what a file of blank lines can reserve.
-    const size_t rows = std::min<size_t>(
-        {limits.rows, text.size() / width(), 1 + static_cast<size_t>(std::ranges::count(text, '\n'))});
+    const size_t rows = std::min<size_t>({limits.rows, text.size() / width(),
+                                          1 + static_cast<size_t>(std::ranges::count(text, '\n'))});
     for (const CellType type : dialect_.types) {
       table_.columns.push_back({.type = type});
       table_.columns.back().values.reserve(rows);
@@ -45,8 +45,8 @@ class RowReader {
       if (!IsComment(lines_.line())) ReadRow();
     } while (lines_.Next());
     if (skipped_ > 0) {
-      table_.notes.push_back(fmt::format("Skipped {} line(s) of text among the data, first line {}.",
-                                         skipped_, first_skipped_));
+      table_.notes.push_back(fmt::format(
+          "Skipped {} line(s) of text among the data, first line {}.", skipped_, first_skipped_));
     }
   }
 
@@ -76,10 +76,12 @@ class RowReader {
       if (named) table_.columns[c].header = Shortened(std::string(named->first));
       if (!named && !header.names.empty()) table_.columns[c].header = Shortened(header.names[c]);
     }
-    table_.format += header.names.empty() ? ", no header" : fmt::format(", header on line {}", header.line);
+    table_.format +=
+        header.names.empty() ? ", no header" : fmt::format(", header on line {}", header.line);
     if (count > header.lines_used) {
-      table_.notes.push_back(fmt::format("Skipped {} line(s) above the data, which starts on line {}.",
-                                         count - header.lines_used, lines_.number()));
+      table_.notes.push_back(
+          fmt::format("Skipped {} line(s) above the data, which starts on line {}.",
+                      count - header.lines_used, lines_.number()));
     }
   }
 
@@ -155,7 +157,8 @@ class RowReader {
     }
     const size_t row = table_.rows();
     if (row >= limits_.rows) throw LimitError(fmt::format("more than {} rows", limits_.rows));
-    if (row == 0 || lines_.number() != previous_line_ + 1) table_.lines.push_back({row, lines_.number()});
+    if (row == 0 || lines_.number() != previous_line_ + 1)
+      table_.lines.push_back({row, lines_.number()});
     row_.resize(width(), NAN);
     for (size_t c = 0; c < width(); ++c) table_.columns[c].values.push_back(row_[c]);
     previous_line_ = lines_.number();
@@ -183,12 +186,14 @@ bool MayBeOneColumnOfDecimals(const Table& table, std::string_view text) {
   const auto whole = [](double x) { return x == std::floor(x); };
   const Series& first = table.columns[0].values;
   return text.find(", ") == std::string_view::npos && std::ranges::all_of(first, whole) &&
-         std::ranges::all_of(table.columns[1].values, [&](double x) { return whole(x) && x >= 0; }) &&
+         std::ranges::all_of(table.columns[1].values,
+                             [&](double x) { return whole(x) && x >= 0; }) &&
          !std::ranges::is_sorted(first);
 }
 
 void CheckOptions(const TableOptions& options) {
-  if (options.separator != 0 && std::string_view(",;|\t ").find(options.separator) == std::string_view::npos) {
+  if (options.separator != 0 &&
+      std::string_view(",;|\t ").find(options.separator) == std::string_view::npos) {
     throw InputError("--separator must be a comma, a semicolon, a bar, a tab or a space");
   }
   if (options.decimal != 0 && options.decimal != '.' && options.decimal != ',') {
@@ -207,7 +212,8 @@ Table ReadTable(std::string bytes, const std::string& source, const TableOptions
     const Dialect dialect = DetectDialect(bytes, options.separator, options.decimal);
     table.format = encoding + ", " + dialect.Describe();
     RowReader(bytes, dialect, limits, table).ReadAll(deadline);
-    if (dialect.separator == ',' && options.separator == 0 && MayBeOneColumnOfDecimals(table, bytes)) {
+    if (dialect.separator == ',' && options.separator == 0 &&
+        MayBeOneColumnOfDecimals(table, bytes)) {
       throw InputError(
           "the comma may separate two columns or mark decimals; give --separator , for two "
           "columns, or --separator ';' --decimal , for one");

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "core/base/parallel.h"
+#include "core/estimate/verdict.h"
 #include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
 #include "core/search/genetic/grammar.h"
@@ -44,38 +45,54 @@ class ColumnCache {
 
 class Breeder {
  public:
-  Breeder(const SearchContext& context, const Operators& operators, const std::vector<ColumnPtr>& dictionary)
-      : context_(context), form_(context.form), grammar_(form_.motion(), operators), dictionary_(dictionary), cache_(form_) {}
+  Breeder(const SearchContext& context, const Operators& operators,
+          const std::vector<ColumnPtr>& dictionary)
+      : context_(context),
+        form_(context.form),
+        grammar_(form_.motion(), operators),
+        dictionary_(dictionary),
+        cache_(form_) {}
 
   WeakFit Child(const Archive<WeakFit>& archive, Random& random) {
     const WeakFit& parent = archive.Parent(random);
     const double draw = random.Uniform();
     WeakFit child;
-    if (draw < 0.35) {
+    if (draw < 0.12) {
+      child = Rebuilt(parent, random);
+    } else if (draw < 0.37) {
       child = WithBestOf(parent, Screened([&] { return grammar_.Invent(random); }), random);
     } else if (draw < 0.5) {
-      child = Replaced(parent, [&](const Expr&) { return grammar_.Invent(random); }, random);
+      child = Replaced(
+          parent, [&](const Expr&) { return grammar_.Invent(random); }, random);
     } else if (draw < 0.68) {
-      child = Replaced(parent, [&](const Expr& shape) { return grammar_.Mutate(shape, random); }, random);
+      child = Replaced(
+          parent, [&](const Expr& shape) { return grammar_.Mutate(shape, random); }, random);
     } else if (draw < 0.78) {
-      child = WithBestOf(parent, Screened([&] { return grammar_.Mutate(AnyShape(parent, random), random); }), random);
+      child = WithBestOf(
+          parent, Screened([&] { return grammar_.Mutate(AnyShape(parent, random), random); }),
+          random);
     } else if (draw < 0.84) {
       const WeakFit& other = archive.Parent(random);
-      child = Replaced(parent, [&](const Expr& shape) { return grammar_.Cross(shape, AnyShape(other, random), random); }, random);
+      child = Replaced(
+          parent,
+          [&](const Expr& shape) { return grammar_.Cross(shape, AnyShape(other, random), random); },
+          random);
     } else if (draw < 0.9) {
       child = WithBestOf(parent, archive.Parent(random).columns, random);
     } else {
       child = WithDictionaryTerm(parent, random);
     }
-    if (child.valid() && form_.coordinates() > 1 && random.Chance(0.4)) child = Translated(std::move(child), random);
+    if (child.valid() && form_.coordinates() > 1 && random.Chance(0.4))
+      child = Translated(std::move(child), random);
     if (!child.valid()) return child;
-    child = Prune(context_, FitInnerConstants(form_, std::move(child), 8));
+    child = Prune(context_, FitInnerConstants(form_, std::move(child), 12));
     return child.valid() && random.Chance(0.4) ? Shortened(std::move(child), random) : child;
   }
 
-  // The columns of the fit's terms written in other ways.
+  // The dictionary, and the fit's terms written in other ways.
   std::vector<ColumnPtr> Alternatives(const WeakFit& fit) {
-    std::vector<ColumnPtr> columns = fit.columns;
+    std::vector<ColumnPtr> columns = dictionary_;
+    columns.insert(columns.end(), fit.columns.begin(), fit.columns.end());
     for (const ColumnPtr& column : fit.columns) {
       if (column->term.kind != TermKind::kLagrangian) continue;
       for (const Expr& form : Rewritings(column->term.shape)) Collect(form, columns);
@@ -114,7 +131,8 @@ class Breeder {
     return term.kind == TermKind::kLagrangian ? term.shape : Position(0);
   }
 
-  WeakFit WithBestOf(const WeakFit& fit, const std::vector<ColumnPtr>& candidates, Random& random) const {
+  WeakFit WithBestOf(const WeakFit& fit, const std::vector<ColumnPtr>& candidates,
+                     Random& random) const {
     const std::vector<Move> moves = RankAdditions(form_, fit, candidates);
     if (moves.empty()) return {};
     // The first-order forecast cannot see what tuning will make of a term.
@@ -140,6 +158,29 @@ class Breeder {
     return best;
   }
 
+  // A long series can fit so well that no new term shows any gain beside it. This child keeps only
+  // what the parent cannot do without and a few terms by chance, and grows again from there.
+  WeakFit Rebuilt(const WeakFit& parent, Random& random) {
+    WeakFit fit = parent;
+    for (size_t k = fit.columns.size(); k-- > 0;) {
+      const TermColumn& column = *fit.columns[k];
+      if (column.term.kind != TermKind::kLagrangian || context_.prior.Requires(column.term) ||
+          random.Chance(0.15))
+        continue;
+      if (column.mass.empty() || std::isfinite(LossOf(form_, fit.Without(k)))) fit = fit.Without(k);
+    }
+    fit = FitCoefficients(form_, std::move(fit));
+    for (size_t more = 1 + random.Below(2); more > 0 && fit.valid(); --more) {
+      const auto make = [&] {
+        return random.Chance(0.6) ? grammar_.Invent(random)
+                                  : grammar_.Mutate(fit.columns.back()->term.shape, random);
+      };
+      fit = WithBestOf(fit, Screened(make), random);
+      if (fit.valid() && more > 1) fit = FitInnerConstants(form_, std::move(fit), 4);
+    }
+    return fit;
+  }
+
   WeakFit WithDictionaryTerm(const WeakFit& parent, Random& random) const {
     std::vector<ColumnPtr> some;
     // The dictionary opens with its plainest terms and ends with friction.
@@ -151,7 +192,8 @@ class Breeder {
   }
 
   WeakFit Translated(WeakFit fit, Random& random) {
-    const Term& term = fit.columns[random.Chance(0.7) ? fit.columns.size() - 1 : AnyTerm(fit, random)]->term;
+    const Term& term =
+        fit.columns[random.Chance(0.7) ? fit.columns.size() - 1 : AnyTerm(fit, random)]->term;
     if (term.kind != TermKind::kLagrangian) return fit;
     std::vector<ColumnPtr> copies;
     for (const Expr& shape : grammar_.Translations(term.shape)) Collect(shape, copies);
@@ -196,24 +238,30 @@ void Admit(std::vector<WeakFit> fits, size_t largest, Archive<WeakFit>& archive)
     loss = fit.loss;
     return false;
   });
-  archive.Update(std::move(fits), [](const WeakFit& fit) { return Objectives{std::log(fit.loss + kLossFloor), Price(fit.Terms())}; });
+  archive.Update(std::move(fits), [](const WeakFit& fit) {
+    return Objectives{std::log(fit.loss + kLossFloor), Price(fit.Terms())};
+  });
 }
 
 // How many generations without progress end the search. A law shows as a cliff down to the noise.
 int Patience(const SearchContext& context, const Front& front) {
   const WeakFit& knee = front.Knee();
   const double cliff = front.CliffBefore(knee);
-  if (knee.loss < 100 * kLossFloor && cliff > 1e4) return 2;
-  if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 12;
-  return 30 + 15 * context.form.coordinates();
+  const int n = context.form.coordinates();
+  if (IsStandIn({context.form.motion().coordinates, knee.Terms()}, cliff)) return 100 + 20 * n;
+  if (knee.loss < 100 * kLossFloor && cliff > 1e4)
+    return TunableMagnitudes(knee.Terms()).size() < 2 ? 2 : 12;
+  if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 20;
+  return 40 + 15 * n;
 }
 
 // Tunes and simplifies the knee to the end. Returns the result, which is also on the front.
 WeakFit PolishKnee(const SearchContext& context, Breeder& breeder, Front& front) {
-  WeakFit fit = SnapConstants(context, Prune(context, FitInnerConstants(context.form, front.Knee())));
+  WeakFit fit =
+      SnapConstants(context, Prune(context, FitInnerConstants(context.form, front.Knee())));
   fit = Prune(context, std::move(fit));
   if (!fit.valid()) return fit;
-  Front local;
+  Front local(context.form);
   Eliminate(context, fit, local);
   SearchContext quiet = context;
   quiet.report = [](double, const Front&) {};
@@ -228,7 +276,8 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
                   const std::vector<ColumnPtr>& dictionary, uint64_t seed, Front& front) {
   if (front.empty()) return 0;
   Breeder breeder(context, operators, dictionary);
-  const size_t largest = 5 + 4 * static_cast<size_t>(context.form.coordinates()) + context.prior.required.size();
+  const size_t largest =
+      5 + 4 * static_cast<size_t>(context.form.coordinates()) + context.prior.required.size();
   Archive<WeakFit> archive(kArchive);
   std::vector<WeakFit> seeds;
   for (const WeakFit* member : front.Members()) seeds.push_back(*member);
@@ -236,7 +285,9 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
   Admit(seeds, room, archive);
   double best = front.KneeScore();
   int generation = 0;
-  for (int idle = 0; generation < kMostGenerations && idle < Patience(context, front) && !context.deadline.passed(); ++idle) {
+  for (int idle = 0; generation < kMostGenerations && idle < Patience(context, front) &&
+                     !context.deadline.passed();
+       ++idle) {
     ++generation;
     std::vector<WeakFit> children(kPopulation);
     ParallelFor(children.size(), [&](size_t slot) {

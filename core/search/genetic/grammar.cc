@@ -10,10 +10,13 @@ namespace leastaction {
 namespace {
 
 constexpr size_t kMostNodes = 32;
-constexpr std::array kExponents{0.5, 0.5, 0.5, -0.5, -0.5, -0.5, -1.0, -1.0, -1.0, -2.0, 1.5, -1.5, -3.0, 2.0, -6.0};
+constexpr std::array kExponents{0.5,  0.5,  0.5, -0.5, -0.5, -0.5, -1.0, -1.0,
+                                -1.0, -2.0, 1.5, -1.5, -3.0, 2.0,  -6.0};
 
 Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree) {
-  return Rewrite(expr, [&](const Node&, size_t i) { return i == index ? std::optional(subtree) : std::nullopt; });
+  return Rewrite(expr, [&](const Node&, size_t i) {
+    return i == index ? std::optional(subtree) : std::nullopt;
+  });
 }
 
 // c·x as ±x, and a sum scaled so that its constant, or else its first term, has the size one.
@@ -44,10 +47,12 @@ Expr WithoutIdleConstants(const Expr& factor) {
 
 }  // namespace
 
-Grammar::Grammar(const Motion& motion, const Operators& operators) : n_(motion.size()), operators_(operators) {
+Grammar::Grammar(const Motion& motion, const Operators& operators)
+    : n_(motion.size()), operators_(operators) {
   std::vector<Series> all;
   for (const Piece& piece : motion.pieces) {
-    for (size_t row = 2; row + 2 < piece.times.size(); row += piece.times.size() * motion.pieces.size() / 4000 + 1) {
+    for (size_t row = 2; row + 2 < piece.times.size();
+         row += piece.times.size() * motion.pieces.size() / 4000 + 1) {
       Series state;
       for (int i = 0; i < n_; ++i) state.push_back(piece.Position(i, piece.times[row]));
       for (int i = 0; i < n_; ++i) state.push_back(piece.Velocity(i, piece.times[row]));
@@ -56,7 +61,8 @@ Grammar::Grammar(const Motion& motion, const Operators& operators) : n_(motion.s
   }
   for (size_t k = 0; k < 24; ++k) states_.push_back(all[k * 7919 % all.size()]);
   for (int k = 0; k < 2 * n_; ++k) {
-    const auto [low, high] = std::ranges::minmax_element(all, {}, [&](const Series& state) { return state[k]; });
+    const auto [low, high] =
+        std::ranges::minmax_element(all, {}, [&](const Series& state) { return state[k]; });
     states_.insert(states_.end(), {*low, *high});
   }
 }
@@ -69,7 +75,9 @@ int Grammar::Another(int i, Random& random) const {
 Series Grammar::Values(const Expr& expr) const {
   Series values;
   for (const Series& state : states_) {
-    values.push_back(Evaluate(expr, [&](Variable x) { return state[x.coordinate + (x.quantity == Quantity::kVelocity ? n_ : 0)]; }));
+    values.push_back(Evaluate(expr, [&](Variable x) {
+      return state[x.coordinate + (x.quantity == Quantity::kVelocity ? n_ : 0)];
+    }));
   }
   return values;
 }
@@ -94,8 +102,12 @@ Expr Grammar::SquaredLength(Random& random) const {
   }
   // A distance in a plane or in space: from the origin, from another place, or between two bodies.
   const int dimensions = n_ > 2 && random.Chance(n_ % 3 == 0 ? 0.6 : 0.15) ? 3 : 2;
-  const int first = random.Chance(0.8) ? dimensions * static_cast<int>(random.Below(n_ / dimensions)) : AnyCoordinate(random);
-  const int other = n_ >= 2 * dimensions && random.Chance(0.6) ? dimensions * (1 + static_cast<int>(random.Below(n_ / dimensions - 1))) : 0;
+  const int first = random.Chance(0.8)
+                        ? dimensions * static_cast<int>(random.Below(n_ / dimensions))
+                        : AnyCoordinate(random);
+  const int other = n_ >= 2 * dimensions && random.Chance(0.6)
+                        ? dimensions * (1 + static_cast<int>(random.Below(n_ / dimensions - 1)))
+                        : 0;
   std::vector<Expr> squares;
   for (int d = 0; d < dimensions; ++d) {
     Expr x = Position((first + d) % n_);
@@ -103,7 +115,9 @@ Expr Grammar::SquaredLength(Random& random) const {
     if (random.Chance(0.2)) x = Offset(x, random);
     squares.push_back(Pow(x, 2));
   }
-  if (random.Chance(0.15)) squares.back() = Expr::Tunable(Mean(Values(squares[0])) / Mean(Values(squares.back()))) * squares.back();
+  if (random.Chance(0.15))
+    squares.back() =
+        Expr::Tunable(Mean(Values(squares[0])) / Mean(Values(squares.back()))) * squares.back();
   return Sum(squares);
 }
 
@@ -117,9 +131,9 @@ Expr Grammar::SquaredSpeed(Random& random) const {
 Expr Grammar::Argument(Random& random) const {
   const double draw = random.Uniform();
   if (draw < 0.38) return Length(random);
-  if (draw < 0.72) return SquaredLength(random);
-  if (draw < 0.84) return SquaredSpeed(random);
-  if (draw < 0.89) return Sqrt(SquaredLength(random));
+  if (draw < 0.68) return SquaredLength(random);
+  if (draw < 0.8) return SquaredSpeed(random);
+  if (draw < 0.9) return Sqrt(SquaredLength(random));
   if (draw < 0.95) return Cos(Length(random));
   return Function(Length(random), random);
 }
@@ -130,7 +144,8 @@ Expr Grammar::Positive(const Expr& x, Random& random) const {
   const bool touches_zero = x.op() == Op::kPow && x.root().value == 2;
   if (low > 0 && !touches_zero && random.Chance(0.6)) return x;
   const double share = random.Pick(std::array{0.3, 0.6, 0.85, 0.95});
-  const bool falling = random.Chance(CoordinatesIn(x, Quantity::kVelocity) != 0 || low < 0 ? 0.5 : 0.25);
+  const bool falling =
+      random.Chance(CoordinatesIn(x, Quantity::kVelocity) != 0 || low < 0 ? 0.5 : 0.25);
   if (falling && high > 0) return 1.0 + Expr::Tunable(-share / high) * x;
   if (low < 0) return 1.0 + Expr::Tunable(-share / low) * x;
   return 1.0 + Expr::Tunable(random.Pick(std::array{0.5, 2.0, 6.0, 20.0}) / high) * x;
@@ -138,10 +153,13 @@ Expr Grammar::Positive(const Expr& x, Random& random) const {
 
 Expr Grammar::Function(const Expr& x, Random& random) const {
   const double draw = random.Uniform();
-  if (draw < 0.45) return Pow(Positive(x, random), random.Pick(kExponents));
-  if (draw < 0.56) return Log(Positive(x, random));
-  if (draw < 0.60) return Exp(Expr::Tunable(random.Pick(std::array{-1.3, -0.35, 0.3, 0.7, 1.3})) * Log(Positive(x, random)));
-  const double rate = random.Pick(std::array{0.3, 0.6, 1.0, 1.5, 2.2, 3.2}) / StandardDeviation(Values(x));
+  if (draw < 0.4) return Pow(Positive(x, random), random.Pick(kExponents));
+  if (draw < 0.5) return Log(Positive(x, random));
+  if (draw < 0.60)
+    return Exp(Expr::Tunable(random.Pick(std::array{-8.1, -4.1, -1.3, -0.35, 0.3, 0.7, 1.3})) *
+               Log(Positive(x, random)));
+  const double rate =
+      random.Pick(std::array{0.3, 0.6, 1.0, 1.5, 2.2, 3.2}) / StandardDeviation(Values(x));
   if (draw < 0.84) return Exp(Expr::Tunable(random.Chance(0.65) ? -rate : rate) * x);
   const Expr phase = random.Chance(0.35) ? x : Expr::Tunable(rate) * x;
   return random.Chance(0.7) ? Cos(phase) : Sin(phase);
@@ -158,6 +176,9 @@ Expr Grammar::Multiplier(Random& random) const {
 
 Expr Grammar::Invent(Random& random) const {
   const Expr argument = Argument(random);
+  if (random.Chance(0.1))
+    return Function(argument, random) *
+           Pow(argument, random.Pick(std::array{-1.0, -1.0, 1.0, 2.0}));
   const bool plain = random.Chance(0.1);
   const Expr function = plain ? Pow(argument, 1.0 + random.Below(4)) : Function(argument, random);
   return random.Chance(plain ? 0.5 : 0.25) ? function * Multiplier(random) : function;
@@ -166,7 +187,8 @@ Expr Grammar::Invent(Random& random) const {
 Expr Grammar::Varied(const Expr& subtree, Random& random) const {
   const double draw = random.Uniform();
   if (subtree.is_constant()) {
-    return Expr::Tunable(subtree.root().value * random.Pick(std::array{0.5, 0.8, 1.01, 1.25, 2.0, -1.0}));
+    return Expr::Tunable(subtree.root().value *
+                         random.Pick(std::array{0.5, 0.8, 1.01, 1.25, 2.0, -1.0}));
   }
   if (subtree.op() == Op::kVariable) {
     const Variable x = subtree.root().variable();
@@ -176,14 +198,18 @@ Expr Grammar::Varied(const Expr& subtree, Random& random) const {
     if (draw < 0.85) return subtree - Expr(Variable{x.quantity, Another(x.coordinate, random)});
   } else if (subtree.op() == Op::kPow && draw < 0.6) {
     const double exponent = subtree.root().value;
-    return Pow(subtree.Argument(), random.Pick(std::array{exponent + 0.5, exponent - 0.5, exponent + 1, exponent - 1, -exponent, 2 * exponent, exponent / 2}));
+    if (draw < 0.15) return Exp(Expr::Tunable(1.05 * exponent) * Log(subtree.Argument()));
+    return Pow(subtree.Argument(),
+               random.Pick(std::array{exponent + 0.5, exponent - 0.5, exponent + 1, exponent - 1,
+                                      -exponent, 2 * exponent, exponent / 2}));
   } else if (subtree.root().arity == 1 && draw < 0.85) {
     return Function(subtree.Argument(), random);
   } else if (subtree.root().arity > 1 && draw < 0.3) {
     return random.Pick(subtree.Children());
   } else if (subtree.op() == Op::kAdd && draw < 0.7) {
     const Expr extra = random.Chance(0.5) ? Expr(1.0) : Argument(random);
-    return subtree + Expr::Tunable(random.Sign() * 0.05 * Rms(Values(subtree)) / Rms(Values(extra))) * extra;
+    return subtree +
+           Expr::Tunable(random.Sign() * 0.05 * Rms(Values(subtree)) / Rms(Values(extra))) * extra;
   }
   return random.Chance(0.5) ? Function(subtree, random) : Argument(random);
 }
@@ -191,12 +217,20 @@ Expr Grammar::Varied(const Expr& subtree, Random& random) const {
 Expr Grammar::Mutate(const Expr& shape, Random& random) const {
   if (random.Chance(0.2)) return shape * Multiplier(random);
   const size_t index = random.Below(shape.nodes().size());
+  if (random.Chance(0.15)) {
+    // Another function of the same quantity: a screened force, say.
+    const Expr part = shape.Subtree(index);
+    if (!part.is_constant())
+      return shape *
+             Function(part.op() == Op::kAdd && random.Chance(0.5) ? Sqrt(part) : part, random);
+  }
   return WithSubtree(shape, index, Varied(shape.Subtree(index), random));
 }
 
 Expr Grammar::Cross(const Expr& shape, const Expr& donor, Random& random) const {
   const Expr graft = donor.Subtree(random.Below(donor.nodes().size()));
-  return random.Chance(0.3) ? shape * graft : WithSubtree(shape, random.Below(shape.nodes().size()), graft);
+  return random.Chance(0.3) ? shape * graft
+                            : WithSubtree(shape, random.Below(shape.nodes().size()), graft);
 }
 
 std::vector<Expr> Grammar::Translations(const Expr& shape) const {
@@ -207,7 +241,8 @@ std::vector<Expr> Grammar::Translations(const Expr& shape) const {
       return i >= 0 && i < n_ ? Expr(Variable{node.variable().quantity, i}) : Expr(0.0);
     });
   };
-  // Past the end of a chain lies either its other end or a wall. A spring to a wall is read both ways.
+  // Past the end of a chain lies either its other end or a wall. A spring to a wall is read both
+  // ways.
   std::vector<Expr> copies;
   for (int shift = 1 - n_; shift < n_; ++shift) {
     if (shift > 0) copies.push_back(moved([&](int i) { return (i + shift) % n_; }));
@@ -230,8 +265,10 @@ std::vector<Expr> Grammar::Shapes(const Expr& expr) const {
     for (Expr& factor : factors) factor = WithoutIdleConstants(factor);
     const Expr shape = SplitCoefficient(Product(factors)).second;
     if (shape.op() == Op::kAdd) {
-      for (const Expr& part : shape.Children()) std::ranges::copy(Shapes(part), std::back_inserter(shapes));
-    } else if (!shape.is_constant() && IsFinite(shape) && shape.nodes().size() <= kMostNodes && operators_.Allow(shape)) {
+      for (const Expr& part : shape.Children())
+        std::ranges::copy(Shapes(part), std::back_inserter(shapes));
+    } else if (!shape.is_constant() && IsFinite(shape) && shape.nodes().size() <= kMostNodes &&
+               operators_.Allow(shape)) {
       shapes.push_back(shape);
     }
   }

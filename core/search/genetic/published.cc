@@ -33,7 +33,8 @@ struct Individual {
 };
 
 // The subtree that ends at a random node, as [begin, end).
-std::pair<Tree::const_iterator, Tree::const_iterator> RandomSubtree(const Tree& tree, Random& random) {
+std::pair<Tree::const_iterator, Tree::const_iterator> RandomSubtree(const Tree& tree,
+                                                                    Random& random) {
   const auto end = tree.begin() + static_cast<ptrdiff_t>(random.Below(tree.size())) + 1;
   auto begin = end;
   for (int missing = 1; missing > 0;) missing += (--begin)->kind >= Gene::kPlus ? 1 : -1;
@@ -66,12 +67,14 @@ auto Fold(const Tree& tree, Leaf leaf, Join join) {
 
 class Evolution {
  public:
-  Evolution(const Motion& motion, uint64_t seed) : n_(motion.size()), seed_(seed), paths_(TrainingPaths(motion)) {
+  Evolution(const Motion& motion, uint64_t seed)
+      : n_(motion.size()), seed_(seed), paths_(TrainingPaths(motion)) {
     const bool any_known = std::ranges::any_of(motion.coordinates, &Coordinate::angle);
     for (int i = 0; i < n_; ++i) {
       for (const Expr& x : {Position(i), Velocity(i)}) {
         terminals_.insert(terminals_.end(), {x, Pow(x, 2)});
-        if (motion.coordinates[i].angle || !any_known) terminals_.insert(terminals_.end(), {Sin(x), Cos(x)});
+        if (motion.coordinates[i].angle || !any_known)
+          terminals_.insert(terminals_.end(), {Sin(x), Cos(x)});
       }
     }
   }
@@ -80,29 +83,39 @@ class Evolution {
     std::vector<Individual> population(kPopulation);
     ParallelFor(kPopulation / 2, [&](size_t pair) {
       Random random(seed_, generation * kPopulation + pair);
-      std::array<Tree, 2> trees = generation == 0 ? std::array{Grow(4, random), Grow(4, random)} : Breed(random);
+      std::array<Tree, 2> trees =
+          generation == 0 ? std::array{Grow(4, random), Grow(4, random)} : Breed(random);
       for (size_t k = 0; k < 2; ++k) population[2 * pair + k] = Finish(std::move(trees[k]), random);
     });
     archive_.Update(std::move(population), [](const Individual& individual) {
-      return Objectives{std::log(std::min(individual.score, 1e30)), static_cast<double>(individual.tree.size())};
+      return Objectives{std::log(std::min(individual.score, 1e30)),
+                        static_cast<double>(individual.tree.size())};
     });
   }
 
-  bool IsGood(const Individual& individual) const { return individual.score < kScoreThreshold * paths_.size(); }
+  bool IsGood(const Individual& individual) const {
+    return individual.score < kScoreThreshold * paths_.size();
+  }
 
   // The simplest good tree first, and then the others by score.
   std::vector<Individual> Ranked() const {
     std::vector<Individual> ranked = archive_.members();
     std::ranges::stable_sort(ranked, {}, [&](const Individual& individual) {
-      return std::pair(IsGood(individual) ? individual.tree.size() : kMostNodes + 1, individual.score);
+      return std::pair(IsGood(individual) ? individual.tree.size() : kMostNodes + 1,
+                       individual.score);
     });
     return ranked;
   }
 
   Expr AsExpr(const Tree& tree) const {
     return Expand(Fold(
-        tree, [&](const Gene& gene) { return gene.kind == Gene::kConstant ? Expr(gene.constant) : terminals_[gene.terminal]; },
-        [](Gene::Kind kind, const Expr& a, const Expr& b) { return kind == Gene::kPlus ? a + b : kind == Gene::kMinus ? a - b : a * b; }));
+        tree,
+        [&](const Gene& gene) {
+          return gene.kind == Gene::kConstant ? Expr(gene.constant) : terminals_[gene.terminal];
+        },
+        [](Gene::Kind kind, const Expr& a, const Expr& b) {
+          return kind == Gene::kPlus ? a + b : kind == Gene::kMinus ? a - b : a * b;
+        }));
   }
 
  private:
@@ -134,9 +147,15 @@ class Evolution {
   double Score(const Tree& tree) const {
     Tape tape(n_);
     const Tape::Value value = Fold(
-        tree, [&](const Gene& gene) { return gene.kind == Gene::kConstant ? tape.Constant(gene.constant) : tape.Insert(terminals_[gene.terminal]); },
+        tree,
+        [&](const Gene& gene) {
+          return gene.kind == Gene::kConstant ? tape.Constant(gene.constant)
+                                              : tape.Insert(terminals_[gene.terminal]);
+        },
         [&](Gene::Kind kind, Tape::Value a, Tape::Value b) {
-          return kind == Gene::kPlus ? tape.Add(a, b) : kind == Gene::kMinus ? tape.Sub(a, b) : tape.Mul(a, b);
+          return kind == Gene::kPlus    ? tape.Add(a, b)
+                 : kind == Gene::kMinus ? tape.Sub(a, b)
+                                        : tape.Mul(a, b);
         });
     return EulerLagrangeSides(tape, value, n_).Score(paths_);
   }
@@ -165,18 +184,21 @@ PublishedResult SearchGeneticAsPublished(const SearchContext& context, uint64_t 
   Evolution evolution(context.form.motion(), seed);
   PublishedResult result;
   double shown = INFINITY;
-  Front progress;
-  for (int generation = 0; generation < kMostGenerations && !context.deadline.passed(); ++generation) {
+  Front progress(context.form);
+  for (int generation = 0; generation < kMostGenerations && !context.deadline.passed();
+       ++generation) {
     evolution.Advance(generation);
     const std::vector<Individual> ranked = evolution.Ranked();
     if (ranked[0].score != shown) {
       shown = ranked[0].score;
       for (const Individual& individual : ranked) {
-        const WeakFit fit = AsWeakFit(context.form, SplitIntoTerms(evolution.AsExpr(individual.tree), TermKind::kLagrangian));
+        const WeakFit fit = AsWeakFit(
+            context.form, SplitIntoTerms(evolution.AsExpr(individual.tree), TermKind::kLagrangian));
         if (!fit.valid()) continue;
         progress.Offer(fit);
-        result = {fit.Terms(), fmt::format("The tree has {} nodes and a score of {:.3g}, from generation {}.",
-                                           individual.tree.size(), individual.score, generation + 1)};
+        result = {fit.Terms(),
+                  fmt::format("The tree has {} nodes and a score of {:.3g}, from generation {}.",
+                              individual.tree.size(), individual.score, generation + 1)};
         if (evolution.IsGood(individual)) return result;
         break;
       }

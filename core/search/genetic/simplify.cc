@@ -7,19 +7,8 @@
 namespace leastaction {
 namespace {
 
-bool NoWorse(double loss, double before, double share) { return loss < before * (1 + share) + 0.3 * kLossFloor; }
-
-WeakFit WithConstant(const SearchContext& context, const WeakFit& fit, double from, double to, bool tunable) {
-  std::vector<Term> terms;
-  for (const Term& term : fit.Terms()) {
-    const Expr changed = term.coefficient * ReplaceMagnitudes(term.shape, {from}, {to}, tunable);
-    if (changed == term.coefficient * term.shape && term.kind == TermKind::kForce) {
-      terms.push_back(term);
-    } else {
-      std::ranges::copy(SplitIntoTerms(changed, term.kind), std::back_inserter(terms));
-    }
-  }
-  return FitInnerConstants(context.form, FromTerms(context.form, terms), 4);
+bool NoWorse(double loss, double before, double share) {
+  return loss < before * (1 + share) + 0.3 * kLossFloor;
 }
 
 bool IsWave(const Expr& factor) { return factor.op() == Op::kSin || factor.op() == Op::kCos; }
@@ -30,7 +19,8 @@ WeakFit Prune(const SearchContext& context, WeakFit fit) {
   fit = DropNegativeFriction(context, std::move(fit));
   while (fit.valid()) {
     const std::vector<Move> moves = RankRemovals(context.form, fit);
-    const auto move = std::ranges::find_if(moves, [&](const Move& m) { return !context.prior.Requires(fit.columns[m.index]->term); });
+    const auto move = std::ranges::find_if(
+        moves, [&](const Move& m) { return !context.prior.Requires(fit.columns[m.index]->term); });
     if (move == moves.end() || !NoWorse(move->loss, fit.loss, 0.1)) break;
     WeakFit smaller = FitCoefficients(context.form, fit.Without(move->index));
     if (!NoWorse(smaller.loss, fit.loss, 0.15)) break;
@@ -45,12 +35,14 @@ WeakFit SnapConstants(const SearchContext& context, WeakFit fit) {
     if (next >= constants.size()) break;
     const double value = constants[next];
     std::vector<std::pair<double, bool>> targets{{0, false}};
-    if (const double round = std::round(2 * value) / 2; round <= 12 && std::abs(value - round) < 0.03 * round) targets.emplace_back(round, false);
+    if (const std::optional<double> simple = NearestSimpleNumber(value))
+      targets.emplace_back(*simple, false);
     for (const double other : constants) {
       if (other != value && std::abs(value / other - 1) < 0.05) targets.emplace_back(other, true);
     }
     const bool snapped = std::ranges::any_of(targets, [&](const auto& target) {
-      WeakFit simpler = WithConstant(context, fit, value, target.first, target.second);
+      const std::vector<Term> terms = WithConstant(fit.Terms(), value, target.first, target.second);
+      WeakFit simpler = FitInnerConstants(context.form, FromTerms(context.form, terms), 4);
       // On nearly exact data the loss is the quadrature's, and free constants soak some of it up.
       const bool accepted = NoWorse(simpler.loss, fit.loss, fit.loss < 1e-7 ? 1 : 0.04) &&
                             TunableMagnitudes(simpler.Terms()).size() < constants.size();
@@ -75,7 +67,8 @@ std::vector<Expr> Rewritings(const Expr& shape) {
   const auto waves = std::ranges::stable_partition(factors, std::not_fn(IsWave));
   if (waves.size() >= 2) {
     const Expr rest = shape / waves[0] / waves[1];
-    for (const Expr& phase : {waves[0].Argument() - waves[1].Argument(), waves[0].Argument() + waves[1].Argument()}) {
+    for (const Expr& phase :
+         {waves[0].Argument() - waves[1].Argument(), waves[0].Argument() + waves[1].Argument()}) {
       forms.insert(forms.end(), {rest * Cos(phase), rest * Sin(phase)});
     }
   }

@@ -13,7 +13,8 @@ WeakFit Prune(const SearchContext& context, WeakFit fit);
 // Ties inner constants that are nearly equal, and rounds those near zero or a simple number.
 WeakFit SnapConstants(const SearchContext& context, WeakFit fit);
 
-// Other ways to write a term: multiplied out, and with products of sines and cosines as sums of angles.
+// Other ways to write a term: multiplied out, and with products of sines and cosines as sums of
+// angles.
 std::vector<Expr> Rewritings(const Expr& shape);
 
 }  // namespace leastaction

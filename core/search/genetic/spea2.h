@@ -17,7 +17,8 @@ Series Spea2Fitness(const std::vector<Objectives>& points);
 
 // The indices of the next archive: all points that none dominates, thinned where they crowd if they
 // are too many, or filled up with the fittest others if they are too few.
-std::vector<size_t> Spea2Select(const std::vector<Objectives>& points, const Series& fitness, size_t size);
+std::vector<size_t> Spea2Select(const std::vector<Objectives>& points, const Series& fitness,
+                                size_t size);
 
 // The elite of a population.
 template <typename Individual>

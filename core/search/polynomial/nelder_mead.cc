@@ -31,14 +31,16 @@ bool HasCollapsed(const std::vector<Vertex>& simplex, double tolerance) {
   if (simplex.back().value - best.value <= 1e-3 * tolerance * std::abs(best.value)) return true;
   const double bound = tolerance * Rms(best.point);
   return std::ranges::all_of(simplex, [&](const Vertex& vertex) {
-    return std::ranges::equal(vertex.point, best.point, [&](double a, double b) { return std::abs(a - b) <= bound; });
+    return std::ranges::equal(vertex.point, best.point,
+                              [&](double a, double b) { return std::abs(a - b) <= bound; });
   });
 }
 
 }  // namespace
 
-NelderMeadSummary NelderMead(const std::function<double(std::span<const double>)>& objective, const Series& start,
-                             const NelderMeadOptions& options, const Deadline& deadline) {
+NelderMeadSummary NelderMead(const std::function<double(std::span<const double>)>& objective,
+                             const Series& start, const NelderMeadOptions& options,
+                             const Deadline& deadline) {
   const auto vertex = [&](Series point) {
     double value = objective(point);
     for (const double x : point) value += 1e6 * Square(std::max(0.0, std::abs(x) - options.bound));
@@ -70,11 +72,14 @@ NelderMeadSummary NelderMead(const std::function<double(std::span<const double>)
       worst = std::move(expanded.value < reflected.value ? expanded : reflected);
     } else if (reflected.value < simplex[simplex.size() - 2].value) {
       worst = std::move(reflected);
-    } else if (Vertex contracted = vertex(Towards(centre, worst.point, reflected.value < worst.value ? -contraction : contraction));
+    } else if (Vertex contracted =
+                   vertex(Towards(centre, worst.point,
+                                  reflected.value < worst.value ? -contraction : contraction));
                contracted.value < std::min(reflected.value, worst.value)) {
       worst = std::move(contracted);
     } else {
-      for (size_t v = 1; v < simplex.size(); ++v) simplex[v] = vertex(Towards(simplex[0].point, simplex[v].point, shrinkage));
+      for (size_t v = 1; v < simplex.size(); ++v)
+        simplex[v] = vertex(Towards(simplex[0].point, simplex[v].point, shrinkage));
     }
   }
   summary.point = simplex.front().point;

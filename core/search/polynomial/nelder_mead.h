@@ -23,7 +23,8 @@ struct NelderMeadSummary {
 };
 
 // The simplex method with Gao and Han's parameters, which adapt to the dimension.
-NelderMeadSummary NelderMead(const std::function<double(std::span<const double>)>& objective, const Series& start,
-                             const NelderMeadOptions& options = {}, const Deadline& deadline = {});
+NelderMeadSummary NelderMead(const std::function<double(std::span<const double>)>& objective,
+                             const Series& start, const NelderMeadOptions& options = {},
+                             const Deadline& deadline = {});
 
 }  // namespace leastaction

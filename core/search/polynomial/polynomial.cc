@@ -28,7 +28,8 @@ std::vector<Rung> LadderFor(const Motion& motion, bool as_published) {
 
 std::vector<Term> AsTerms(const std::vector<Expr>& basis, const Series& coefficients) {
   std::vector<Term> terms;
-  for (size_t k = 0; k < basis.size(); ++k) terms.push_back({TermKind::kLagrangian, basis[k], coefficients[k]});
+  for (size_t k = 0; k < basis.size(); ++k)
+    terms.push_back({TermKind::kLagrangian, basis[k], coefficients[k]});
   return terms;
 }
 
@@ -38,8 +39,8 @@ double ForecastExcess(const SearchContext& context, const WeakFit& fit, double t
   const Motion& motion = context.form.motion();
   Segments whole = Spread(CutSegments(motion, Samples::kTraining, 1e30), 8);
   for (Segment& segment : whole) segment.fineness = 3;
-  const Shot shot = Shoot(motion, Normalised(fit.Terms(), motion, context.prior), std::move(whole), context.deadline,
-                          {.free_parameters = false, .most_iterations = 0});
+  const Shot shot = Shoot(motion, Normalised(fit.Terms(), motion, context.prior), std::move(whole),
+                          context.deadline, {.free_parameters = false, .most_iterations = 0});
   double worst = 0;
   for (const Series& residuals : shot.residuals) {
     Series scaled = residuals;
@@ -52,8 +53,10 @@ double ForecastExcess(const SearchContext& context, const WeakFit& fit, double t
   return worst;
 }
 
-// Takes the start to the scale that the score likes best, within the bounds, and runs a short simplex.
-Series PolishByScore(const SearchContext& context, const QuadraticScore& score, const Series& start) {
+// Takes the start to the scale that the score likes best, within the bounds, and runs a short
+// simplex.
+Series PolishByScore(const SearchContext& context, const QuadraticScore& score,
+                     const Series& start) {
   const double largest = std::max(std::ranges::max(start), -std::ranges::min(start));
   std::pair<double, Series> best(INFINITY, start);
   for (int halvings = 0; halvings < 40; ++halvings) {
@@ -61,22 +64,27 @@ Series PolishByScore(const SearchContext& context, const QuadraticScore& score, 
     for (double& c : point) c = std::ldexp(c / largest, -halvings);
     if (const double value = score(point); value < best.first) best = {value, point};
   }
-  const NelderMeadOptions options{.first_step = 1e-4 * Rms(best.second), .most_iterations = 10 * start.size()};
+  const NelderMeadOptions options{.first_step = 1e-4 * Rms(best.second),
+                                  .most_iterations = 10 * start.size()};
   return NelderMead(score, best.second, options, context.deadline).point;
 }
 
-WeakFit FitRung(const SearchContext& context, const std::vector<PathPair>& paths, const Rung& rung) {
+WeakFit FitRung(const SearchContext& context, const std::vector<PathPair>& paths,
+                const Rung& rung) {
   std::vector<Term> terms = AsTerms(rung.basis, Series(rung.basis.size()));
-  const WeakFit start = ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms)));
+  const WeakFit start =
+      ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms)));
   // The paper's score knows nothing of forces, friction or required terms.
-  if (!start.valid() || !context.prior.required.empty()) return FitCoefficients(context.form, start);
+  if (!start.valid() || !context.prior.required.empty())
+    return FitCoefficients(context.form, start);
   std::vector<Expr> basis;
   Series coefficients;
   for (const Term& term : start.Terms()) {
     basis.push_back(term.shape);
     coefficients.push_back(term.coefficient);
   }
-  coefficients = PolishByScore(context, QuadraticScore(paths, basis, context.form.coordinates()), coefficients);
+  coefficients = PolishByScore(context, QuadraticScore(paths, basis, context.form.coordinates()),
+                               coefficients);
   const WeakFit polished = AsWeakFit(context.form, AsTerms(basis, coefficients));
   return FitCoefficients(context.form, polished.loss < start.loss ? polished : start);
 }
@@ -91,7 +99,8 @@ WeakFit AsWeakFit(const WeakForm& form, std::vector<Term> terms) {
     double mass = 0;
     for (size_t k = 0; k < terms.size(); ++k) {
       for (const TermColumn::MassEntry& entry : fit.columns[k]->mass) {
-        if (entry.row == entry.column && (part >> entry.row & 1) != 0) mass += fit.coefficients[k] * Mean(entry.values);
+        if (entry.row == entry.column && (part >> entry.row & 1) != 0)
+          mass += fit.coefficients[k] * Mean(entry.values);
       }
     }
     for (size_t k = 0; k < terms.size(); ++k) {
@@ -108,7 +117,7 @@ PublishedResult SearchPolynomialAsPublished(const SearchContext& context, uint64
   const std::vector<Rung> ladder = LadderFor(motion, true);
   PublishedResult result;
   double least = INFINITY;
-  Front progress;
+  Front progress(context.form);
   for (size_t r = 0; r < ladder.size() && least > 1 && !context.deadline.passed(); ++r) {
     const Rung& rung = ladder[r];
     const QuadraticScore score(paths, rung.basis, motion.size());
@@ -127,8 +136,11 @@ PublishedResult SearchPolynomialAsPublished(const SearchContext& context, uint64
       if (excess >= least) continue;
       least = excess;
       progress.Offer(fit);
-      result = {fit.Terms(), fmt::format("The model is (m, p) = ({}, {}), with {} terms, after {} Nelder–Mead iterations.",
-                                         rung.power, rung.degree, rung.basis.size(), run.iterations)};
+      result = {
+          fit.Terms(),
+          fmt::format(
+              "The model is (m, p) = ({}, {}), with {} terms, after {} Nelder–Mead iterations.",
+              rung.power, rung.degree, rung.basis.size(), run.iterations)};
     }
     context.report((r + 1.0) / ladder.size(), progress);
   }

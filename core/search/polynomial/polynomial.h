@@ -18,10 +18,12 @@ struct PublishedResult {
 // Nelder–Mead on the paper's score, from cold starts.
 PublishedResult SearchPolynomialAsPublished(const SearchContext& context, uint64_t seed);
 
-// The same ladder, with each simplex started near its minimum. The models are pruned into the front.
+// The same ladder, with each simplex started near its minimum. The models are pruned into the
+// front.
 void SearchPolynomial(const SearchContext& context, Front& front);
 
-// The Lagrangian, or its negative, as a fit with its loss; invalid unless M is definite on the data.
+// The Lagrangian, or its negative, as a fit with its loss; invalid unless M is definite on the
+// data.
 WeakFit AsWeakFit(const WeakForm& form, std::vector<Term> terms);
 
 }  // namespace leastaction

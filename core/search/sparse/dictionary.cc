@@ -17,13 +17,15 @@ void Append(Shapes& shapes, const Shapes& more, const Expr& factor = 1.0) {
   for (const Expr& shape : more) shapes.push_back(shape * factor);
 }
 
-std::vector<Term> AsTerms(std::initializer_list<Shapes> lists, TermKind kind = TermKind::kLagrangian) {
+std::vector<Term> AsTerms(std::initializer_list<Shapes> lists,
+                          TermKind kind = TermKind::kLagrangian) {
   std::vector<Term> terms;
   std::unordered_set<Expr> seen;
   for (const Shapes& list : lists) {
     for (const Expr& expr : list) {
       Expr shape = SplitCoefficient(expr).second;
-      if (!shape.is_constant() && seen.insert(shape).second) terms.push_back({kind, std::move(shape)});
+      if (!shape.is_constant() && seen.insert(shape).second)
+        terms.push_back({kind, std::move(shape)});
     }
   }
   return terms;
@@ -56,7 +58,8 @@ bool Commensurate(const Motion& motion, int i, int j) {
   return motion.coordinates[i].unit == motion.coordinates[j].unit && ratio < 30 && ratio > 1.0 / 30;
 }
 
-Dictionary::Dictionary(const Motion& motion, Series origin) : motion_(motion), n_(motion.size()), origin_(std::move(origin)) {
+Dictionary::Dictionary(const Motion& motion, Series origin)
+    : motion_(motion), n_(motion.size()), origin_(std::move(origin)) {
   for (int i = 0; i < n_; ++i) radians_.push_back(RadiansPerUnit(motion, i));
 }
 
@@ -82,8 +85,11 @@ std::vector<Term> Dictionary::Masses() const {
 
 Shapes Dictionary::Linear() const {
   Shapes shapes;
-  for (int i = 0; i < n_; ++i) Append(shapes, {Pow(Velocity(i), 2), Position(i), Pow(Distance(i), 2)});
-  ForEachPair(n_, [&](int i, int j) { Append(shapes, {Distance(i) * Distance(j), Position(i) * Velocity(j)}); });
+  for (int i = 0; i < n_; ++i)
+    Append(shapes, {Pow(Velocity(i), 2), Position(i), Pow(Distance(i), 2)});
+  ForEachPair(n_, [&](int i, int j) {
+    Append(shapes, {Distance(i) * Distance(j), Position(i) * Velocity(j)});
+  });
   return shapes;
 }
 
@@ -201,8 +207,12 @@ std::vector<std::vector<Term>> Dictionary::Families() const {
     Append(pendulums, Waves({{i, 1}, {j, -1}}));
     if (Commensurate(motion_, i, j)) pendulums.push_back(Pow(Position(i) - Position(j), 2));
   });
-  return {AsTerms({Linear()}),        AsTerms({Linear(), Polynomial()}), AsTerms({springs, Anharmonic()}),
-          AsTerms({pendulums}),       AsTerms({AbsoluteChain()}),        AsTerms({RelativeChain()}),
+  return {AsTerms({Linear()}),
+          AsTerms({Linear(), Polynomial()}),
+          AsTerms({springs, Anharmonic()}),
+          AsTerms({pendulums}),
+          AsTerms({AbsoluteChain()}),
+          AsTerms({RelativeChain()}),
           AsTerms({VaryingMasses()})};
 }
 
@@ -225,18 +235,23 @@ std::vector<Term> Dictionary::Tier(int tier) const {
     constant.push_back(speeds);
     Append(constant, Waves({{i, 1}, {j, -1}}));
     Append(pairs, Waves({{i, 1}, {j, 1}}));
-    for (const Shapes& waves : {Waves({{i, 1}, {j, -1}}), Waves({{i, 1}}), Waves({{j, 1}})}) Append(pairs, waves, speeds);
+    for (const Shapes& waves : {Waves({{i, 1}, {j, -1}}), Waves({{i, 1}}), Waves({{j, 1}})})
+      Append(pairs, waves, speeds);
     Append(pairs, {Distance(i), Distance(j), Distance(i) * Distance(j)}, speeds);
-    if (Commensurate(motion_, i, j)) pairs.push_back(Pow(Pow(Distance(i), 2) + Pow(Distance(j), 2), 2));
+    if (Commensurate(motion_, i, j))
+      pairs.push_back(Pow(Pow(Distance(i), 2) + Pow(Distance(j), 2), 2));
   });
   if (tier == 0) return AsTerms({constant});
-  return AsTerms({constant, AbsoluteChain(), VaryingMasses(), RelativeChain(), pairs, tier > 1 ? Everything() : Shapes()});
+  return AsTerms({constant, AbsoluteChain(), VaryingMasses(), RelativeChain(), pairs,
+                  tier > 1 ? Everything() : Shapes()});
 }
 
 std::vector<Term> FrictionTerms(const Motion& motion) {
   const int n = motion.size();
   Shapes shapes;
-  const auto add = [&](const Expr& slip) { Append(shapes, {Pow(slip, 2), Abs(slip), Pow(Abs(slip), 3)}); };
+  const auto add = [&](const Expr& slip) {
+    Append(shapes, {Pow(slip, 2), Abs(slip), Pow(Abs(slip), 3)});
+  };
   Expr speed_squared;
   for (int i = 0; i < n; ++i) {
     add(Velocity(i));
@@ -245,10 +260,12 @@ std::vector<Term> FrictionTerms(const Motion& motion) {
   ForEachPair(n, [&](int i, int j) {
     if (!Commensurate(motion, i, j)) return;
     if (j == i + 1) add(Velocity(i) - Velocity(j));
-    if (n <= 4) Append(shapes, {Pow(Velocity(i) - Velocity(j), 2), Pow(Velocity(i) + Velocity(j), 2)});
+    if (n <= 4)
+      Append(shapes, {Pow(Velocity(i) - Velocity(j), 2), Pow(Velocity(i) + Velocity(j), 2)});
   });
   // Air drag on a point in a plane or in space.
-  if ((n == 2 || n == 3) && !motion.coordinates[0].angle && Commensurate(motion, 0, 1)) shapes.push_back(Pow(speed_squared, 1.5));
+  if ((n == 2 || n == 3) && !motion.coordinates[0].angle && Commensurate(motion, 0, 1))
+    shapes.push_back(Pow(speed_squared, 1.5));
   return AsTerms({shapes}, TermKind::kDissipation);
 }
 

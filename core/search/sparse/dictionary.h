@@ -17,11 +17,12 @@ class Dictionary {
   // Constant, diagonal masses: the model with no forces at all.
   std::vector<Term> Masses() const;
 
-  // Small sets that hold a whole kind of system each, such as chains of pendulums. Pruning one finds
-  // terms that only help together.
+  // Small sets that hold a whole kind of system each, such as chains of pendulums. Pruning one
+  // finds terms that only help together.
   std::vector<std::vector<Term>> Families() const;
 
-  // Tier 0 has constant masses, tier 1 adds couplings of pairs, and tier 2 the simplest of the rest.
+  // Tier 0 has constant masses, tier 1 adds couplings of pairs, and tier 2 the simplest of the
+  // rest.
   static constexpr int kTiers = 3;
   std::vector<Term> Tier(int tier) const;
 

@@ -24,14 +24,18 @@ Series Equilibrium(const Motion& motion, const Expr& lagrangian, const Series& o
     forces.push_back(Derivative(lagrangian, {Quantity::kPosition, i}));
     stiffnesses.push_back(Derivative(forces[i], {Quantity::kPosition, i}));
   }
-  const auto at_rest = [&](Variable x) { return x.quantity == Quantity::kPosition ? q[x.coordinate] : 0.0; };
+  const auto at_rest = [&](Variable x) {
+    return x.quantity == Quantity::kPosition ? q[x.coordinate] : 0.0;
+  };
   for (int step = 0; step < 200 * n; ++step) {
-    const double change = Evaluate(forces[step % n], at_rest) / Evaluate(stiffnesses[step % n], at_rest);
+    const double change =
+        Evaluate(forces[step % n], at_rest) / Evaluate(stiffnesses[step % n], at_rest);
     if (std::isfinite(change)) q[step % n] -= change;
   }
   for (int i = 0; i < n; ++i) {
     const Scale& scale = motion.scales[i];
-    const bool found = !stiffnesses[i].is_zero() && std::abs(q[i] - scale.mean) < 2 * scale.position;
+    const bool found =
+        !stiffnesses[i].is_zero() && std::abs(q[i] - scale.mean) < 2 * scale.position;
     if (!found) q[i] = otherwise[i];
     if (std::abs(q[i]) < 0.02 * scale.position) q[i] = 0;
   }
@@ -40,8 +44,13 @@ Series Equilibrium(const Motion& motion, const Expr& lagrangian, const Series& o
 
 class SparseSearch {
  public:
-  SparseSearch(const SearchContext& context, const Operators& operators, const Limits& limits, Front& front)
-      : context_(context), motion_(context.form.motion()), operators_(operators), limits_(limits), front_(front) {}
+  SparseSearch(const SearchContext& context, const Operators& operators, const Limits& limits,
+               Front& front)
+      : context_(context),
+        motion_(context.form.motion()),
+        operators_(operators),
+        limits_(limits),
+        front_(front) {}
 
   // Monomials need an origin. Zero is tried unless the motion is far from it, and then the
   // equilibrium of the best model if that has terms which a better origin would remove.
@@ -56,7 +65,8 @@ class SparseSearch {
     const Model knee{motion_.coordinates, front_.Knee().Terms()};
     if (origin != near_zero && !TunableMagnitudes(knee.terms).empty()) SearchAgainAbout(near_zero);
     const auto is_linear = [](const Term& term) { return term.shape.op() == Op::kVariable; };
-    const bool offset = std::ranges::any_of(knee.terms, is_linear) || !TunableMagnitudes(knee.terms).empty();
+    const bool offset =
+        std::ranges::any_of(knee.terms, is_linear) || !TunableMagnitudes(knee.terms).empty();
     if (!offset || knee.terms.size() <= 2) return columns;
     const Series balance = Equilibrium(motion_, knee.Total(TermKind::kLagrangian), origin);
     if (balance != origin) SearchAgainAbout(balance);
@@ -65,13 +75,18 @@ class SparseSearch {
 
  private:
   std::vector<ColumnPtr> Columns(std::vector<Term> terms) const {
-    std::erase_if(terms, [&](const Term& term) { return term.kind == TermKind::kLagrangian && !operators_.Allow(term.shape); });
+    std::erase_if(terms, [&](const Term& term) {
+      return term.kind == TermKind::kLagrangian && !operators_.Allow(term.shape);
+    });
     return BuildColumns(context_, terms);
   }
 
   void SearchAgainAbout(const Series& origin) {
-    Front other;
+    Front other(context_.form);
     SearchAbout(origin, other);
+    // The origin is only as good as the model that it came from, until it is fitted itself.
+    for (const WeakFit* member : other.Members())
+      front_.Offer(FitInnerConstants(context_.form, *member, 5));
     Merge(other, front_);
   }
 
@@ -83,7 +98,7 @@ class SparseSearch {
 
   void PruneFamilies(const Dictionary& dictionary, Front& front) const {
     std::vector<std::vector<Term>> families = dictionary.Families();
-    std::vector<Front> fronts(families.size());
+    std::vector<Front> fronts(families.size(), Front(context_.form));
     ParallelFor(families.size(), [&](size_t f) {
       std::vector<Term>& terms = families[f];
       for (const Term& mass : dictionary.Masses()) {
@@ -108,19 +123,23 @@ class SparseSearch {
   std::vector<ColumnPtr> SearchAbout(const Series& origin, Front& front) {
     const Dictionary dictionary(motion_, origin);
     const WeakFit masses = FromTerms(context_.form, dictionary.Masses());
-    front.Offer(FitCoefficients(context_.form, ConvexStart(context_.form, WithRequired(context_, masses.columns))));
+    front.Offer(FitCoefficients(
+        context_.form, ConvexStart(context_.form, WithRequired(context_, masses.columns))));
     std::vector<ColumnPtr> columns;
-    for (int tier = 0; tier < Dictionary::kTiers && !front.empty() && !context_.deadline.passed(); ++tier) {
+    for (int tier = 0; tier < Dictionary::kTiers && !front.empty() && !context_.deadline.passed();
+         ++tier) {
       std::vector<Term> terms = dictionary.Tier(tier);
       if (terms.size() > limits_.dictionary_terms) {
         if (tier > 0) break;
-        throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}", terms.size(), limits_.dictionary_terms));
+        throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}",
+                                     terms.size(), limits_.dictionary_terms));
       }
       if (tier == 0) PruneFamilies(dictionary, front);
       // With few coordinates the second tier is cheap enough to start with.
       if (tier == 0 && motion_.size() <= 3 && !Settled(front, 0)) continue;
       columns = Columns(std::move(terms));
-      std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)), std::back_inserter(columns));
+      std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)),
+                        std::back_inserter(columns));
       SearchContext part = context_;
       part.report = [&](double fraction, const Front& now) {
         if (&now == &front_) context_.report((tier + fraction) / Dictionary::kTiers, now);
@@ -142,7 +161,8 @@ class SparseSearch {
 
 std::vector<Term> OptionalTerms(const SearchContext& context) {
   std::vector<Term> terms = context.prior.extra;
-  if (!context.prior.frictionless) std::ranges::copy(FrictionTerms(context.form.motion()), std::back_inserter(terms));
+  if (!context.prior.frictionless)
+    std::ranges::copy(FrictionTerms(context.form.motion()), std::back_inserter(terms));
   return terms;
 }
 

@@ -1,0 +1,22 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(PostgreSQL REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(TBB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
+include(web/assets.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS convert/*.cc grpc/*.cc http/*.cc jobs/*.cc ops/*.cc service/*.cc store/*.cc)
+add_library(leastaction_server STATIC ${sources} application.cc config.cc status.cc web/assets.cc ${assets_source})
+target_compile_definitions(leastaction_server PUBLIC LEASTACTION_VERSION="${PROJECT_VERSION}")
+target_link_libraries(leastaction_server
+  PUBLIC leastaction_core leastaction_api fmt::fmt
+  PRIVATE Boost::headers OpenSSL::SSL PostgreSQL::PostgreSQL spdlog::spdlog SQLite::SQLite3
+          PkgConfig::PROMETHEUS ${GRPC_REFLECTION})
+
+add_executable(leastaction-server main.cc)
+target_link_libraries(leastaction-server PRIVATE leastaction_server TBB::tbb)

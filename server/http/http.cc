@@ -1,0 +1,69 @@
+#include "server/http/http.h"
+
+#include <fmt/format.h>
+
+#include "server/ops/logging.h"
+
+namespace leastaction::server {
+namespace {
+
+int HttpStatus(Code code) {
+  switch (code) {
+    case Code::kInvalidArgument:
+    case Code::kOutOfRange:
+    case Code::kFailedPrecondition:
+      return 400;
+    case Code::kUnauthenticated:
+      return 401;
+    case Code::kPermissionDenied:
+      return 403;
+    case Code::kNotFound:
+      return 404;
+    case Code::kAborted:
+      return 409;
+    case Code::kResourceExhausted:
+      return 429;
+    case Code::kUnimplemented:
+      return 501;
+    case Code::kUnavailable:
+      return 503;
+    case Code::kDeadlineExceeded:
+      return 504;
+    default:
+      return 500;
+  }
+}
+
+class Answered : public Exchange {
+ public:
+  explicit Answered(HttpResponse response) : response_(std::move(response)) {}
+  bool refused() const override { return true; }
+  void TakeBody(std::string_view /*bytes*/) override {}
+  HttpResponse Finish() override { return std::move(response_); }
+
+ private:
+  HttpResponse response_;
+};
+
+}  // namespace
+
+std::string HttpRequest::Header(const std::string& name) const {
+  const auto found = headers.find(name);
+  return found == headers.end() ? "" : found->second;
+}
+
+std::unique_ptr<Exchange> Answer(HttpResponse response) {
+  return std::make_unique<Answered>(std::move(response));
+}
+
+HttpResponse ErrorResponse(const Status& status, int http_status) {
+  HttpResponse response{.status = http_status != 0 ? http_status : HttpStatus(status.code)};
+  response.body = fmt::format(R"({{"error":{{"code":{},"status":"{}","message":{}}}}})"
+                              "\n",
+                              response.status, CodeName(status.code), JsonString(status.message));
+  if (response.status == 401) response.headers["WWW-Authenticate"] = "Bearer";
+  if (response.status == 429 || response.status == 503) response.headers["Retry-After"] = "1";
+  return response;
+}
+
+}  // namespace leastaction::server

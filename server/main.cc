@@ -1,0 +1,98 @@
+#include <fmt/format.h>
+#include <malloc.h>
+#include <sys/resource.h>
+#include <tbb/global_control.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "server/application.h"
+#include "server/grpc/grpc_front.h"
+#include "server/http/listener.h"
+#include "server/http/router.h"
+#include "server/ops/logging.h"
+
+namespace leastaction::server {
+namespace {
+
+constexpr unsigned kLongestShutdownSeconds = 15;
+
+void PrepareProcess() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);  // A quota is then a store error, like a full disk.
+  rlimit files{};
+  if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
+  // A fit frees and takes the same scratch arrays all the time; giving each back to the kernel is
+  // slow. Large buffers, such as a file's bytes, do go back at once.
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+}
+
+// Threads inherit the mask, so this comes before the first of them.
+sigset_t BlockStopSignals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return signals;
+}
+
+void Serve(const Config& settings) {
+  const sigset_t signals = BlockStopSignals();
+  const tbb::global_control budget(tbb::global_control::max_allowed_parallelism, settings.threads);
+  Application application(settings);
+  const Config& config = application.config();
+  const GrpcFront grpc(application);
+  std::optional<HttpListener> http, metrics;
+  if (config.http != "off")
+    http.emplace(config.http, config, !config.tls_key.empty(), MakeFrontHandler(application));
+  if (config.metrics != "off")
+    metrics.emplace(config.metrics, config, false, MakeMetricsHandler(application));
+
+  const std::string http_address = http ? http->address() : "off";
+  const std::string metrics_address = metrics ? metrics->address() : "off";
+  Log(Level::kInfo, fmt::format("leastaction {} serves gRPC on {}, HTTP on {} and metrics on {}, "
+                                "with {} worker(s) and {} thread(s)",
+                                LEASTACTION_VERSION, grpc.address(), http_address, metrics_address,
+                                config.workers, config.threads));
+  if (config.ready_fd >= 0) {
+    dprintf(config.ready_fd, "{\"grpc\":%s,\"http\":%s,\"metrics\":%s}\n",
+            JsonString(grpc.address()).c_str(), JsonString(http_address).c_str(),
+            JsonString(metrics_address).c_str());
+    close(config.ready_fd);
+  }
+
+  int signal = 0;
+  sigwait(&signals, &signal);
+  Log(Level::kInfo, "stopping");
+  // A store that hangs must not outlast the grace period. Leases cover what is then left undone.
+  alarm(kLongestShutdownSeconds + static_cast<unsigned>(std::min(config.drain_seconds, 1e6)));
+  std::signal(SIGALRM, [](int) { _exit(1); });
+  const auto drained =
+      std::chrono::steady_clock::now() + std::chrono::duration<double>(config.drain_seconds);
+  application.StopWork();
+  std::this_thread::sleep_until(drained);
+  application.StopStreams();
+}
+
+}  // namespace
+}  // namespace leastaction::server
+
+int main(int argc, char** argv) {
+  using namespace leastaction::server;
+  try {
+    Config config;
+    if (const std::optional<int> code = ParseConfig(argc, argv, config)) return *code;
+    SetUpLogging(config.log_level, config.log_format);
+    PrepareProcess();
+    Serve(config);
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "leastaction-server: %s\n", error.what());
+    return 1;
+  }
+}

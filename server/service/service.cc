@@ -1,0 +1,152 @@
+#include "server/service/service.h"
+
+#include <fmt/format.h>
+
+#include "core/base/error.h"
+#include "server/convert/from_api.h"
+#include "server/convert/model_file.h"
+#include "server/convert/to_api.h"
+#include "server/jobs/fit.h"
+#include "server/ops/logging.h"
+#include "server/service/models.h"
+#include "server/store/records.h"
+
+namespace leastaction::server {
+namespace {
+
+constexpr int64_t kSmallDataset = 1
+                                  << 20;  // Read within CreateJob, so that a fault is told at once.
+constexpr int64_t kLargeDataset = 64 << 20;
+constexpr size_t kLargestOptions = 64 << 10;
+
+int64_t SizeOf(const v1::Dataset& dataset) {
+  int64_t bytes = 0;
+  for (const v1::File& file : dataset.files()) bytes += file.size_bytes();
+  return bytes;
+}
+
+std::string TitleOf(const v1::Dataset& dataset) {
+  const std::string& first = dataset.files(0).name();
+  return dataset.files_size() == 1 ? first
+                                   : fmt::format("{} and {} more", first, dataset.files_size() - 1);
+}
+
+void CheckSizeOfOptions(const google::protobuf::Message& request) {
+  if (request.ByteSizeLong() > kLargestOptions)
+    throw LimitError(fmt::format("the options are larger than {} bytes", kLargestOptions));
+}
+
+}  // namespace
+
+Service::Service(const Config& config, DatasetStore& datasets, JobStore& jobs, EventHub& hub)
+    : config_(config), datasets_(datasets), jobs_(jobs), hub_(hub) {}
+
+std::shared_ptr<void> Service::TakeTurn() {
+  std::unique_lock lock(mutex_);
+  if (!turn_ended_.wait_for(lock, std::chrono::seconds(5),
+                            [&] { return turns_taken_ < config_.threads + 1; })) {
+    throw ServiceError(Code::kResourceExhausted,
+                       "too many forecasts and inspections are under way; try again");
+  }
+  ++turns_taken_;
+  return {nullptr, [this](void*) {
+            const std::lock_guard ending(mutex_);
+            --turns_taken_;
+            turn_ended_.notify_one();
+          }};
+}
+
+std::unique_ptr<Upload> Service::StartUpload() {
+  return std::make_unique<Upload>(datasets_, config_);
+}
+
+v1::Dataset Service::GetDataset(const v1::GetDatasetRequest& request) {
+  return datasets_.Get(request.id());
+}
+
+v1::ListDatasetsResponse Service::ListDatasets(const v1::ListDatasetsRequest& request) {
+  return datasets_.List(request);
+}
+
+Service::Empty Service::DeleteDataset(const v1::DeleteDatasetRequest& request) {
+  datasets_.Delete(request.id());
+  return {};
+}
+
+v1::InspectDatasetResponse Service::InspectDataset(const v1::InspectDatasetRequest& request) {
+  CheckSizeOfOptions(request);
+  const auto turn = TakeTurn();
+  const Recording recording =
+      ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(), config_.limits);
+  v1::InspectDatasetResponse response;
+  *response.mutable_reading() = ToApi(recording);
+  AddPreview(recording, response);
+  return response;
+}
+
+v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
+  CheckSizeOfOptions(request);
+  CheckRequestId(request.request_id());
+  if (std::optional<v1::Job> earlier = jobs_.FindByRequest(request.request_id())) return *earlier;
+  const Options options = OptionsFrom(request.fit_options(), config_.limits);
+  const v1::Dataset dataset = datasets_.Get(request.dataset_id());
+  if (SizeOf(dataset) <= kSmallDataset) {
+    const Recording recording =
+        ReadDataset(datasets_, dataset, request.read_options(), config_.limits);
+    const Prior checked(options.prior, recording.coordinates, config_.limits);
+  }
+  v1::Job job;
+  job.set_dataset_id(dataset.id());
+  job.set_title(TitleOf(dataset));
+  *job.mutable_read_options() = request.read_options();
+  *job.mutable_fit_options() = request.fit_options();
+  const bool lengthy =
+      options.search == Search::kGenetic || options.as_published || SizeOf(dataset) > kLargeDataset;
+  job = jobs_.Create(job, request.request_id(), lengthy, config_.max_queue);
+  Log(Level::kInfo, "queued: " + job.title(), job.id());
+  return job;
+}
+
+v1::Job Service::GetJob(const v1::GetJobRequest& request) { return jobs_.Get(request.id()); }
+
+v1::ListJobsResponse Service::ListJobs(const v1::ListJobsRequest& request) {
+  return jobs_.List(request);
+}
+
+v1::Job Service::CancelJob(const v1::CancelJobRequest& request) {
+  jobs_.Cancel(request.id());
+  return jobs_.Get(request.id());
+}
+
+Service::Empty Service::DeleteJob(const v1::DeleteJobRequest& request) {
+  jobs_.Delete(request.id());
+  return {};
+}
+
+std::unique_ptr<EventHub::Subscription> Service::WatchJob(const v1::WatchJobRequest& request,
+                                                          std::function<void()> wake) {
+  return hub_.Subscribe(request.id(), request.after_sequence(), std::move(wake));
+}
+
+v1::Model Service::Resolve(const v1::ModelSource& source) {
+  if (source.has_job_id()) return ModelOfJob(jobs_.Get(source.job_id()), source.front_size());
+  if (source.front_size() != 0)
+    throw InputError("--size picks from a job's front; a model file holds one model");
+  if (source.has_model_file()) return ReadModelFile(source.model_file());
+  if (source.has_model()) return source.model();
+  throw InputError("source must hold a job_id, a model or a model_file");
+}
+
+v1::PredictResponse Service::Predict(const v1::PredictRequest& request) {
+  const auto turn = TakeTurn();
+  return PredictWith(Resolve(request.source()), request, config_.limits);
+}
+
+v1::ExportModelResponse Service::ExportModel(const v1::ExportModelRequest& request) {
+  const auto turn = TakeTurn();
+  v1::ExportModelResponse response;
+  response.set_text(ExportAs(Resolve(request.source()), request.format(), config_.limits));
+  return response;
+}
+
+}  // namespace leastaction::server

@@ -1,0 +1,129 @@
+#include "server/store/database.h"
+
+#include <chrono>
+
+namespace leastaction::server {
+namespace {
+
+constexpr std::chrono::seconds kLongestWait(20);
+
+bool IsPostgresUrl(const std::string& location) {
+  return location.starts_with("postgresql://") || location.starts_with("postgres://");
+}
+
+[[noreturn]] void ThrowBusy() {
+  throw StoreError(Code::kUnavailable, "the store is too busy; try again");
+}
+
+}  // namespace
+
+std::string Substitute(std::string sql,
+                       std::initializer_list<std::pair<std::string_view, std::string_view>> words) {
+  for (const auto& [word, meaning] : words) {
+    for (size_t at = 0; (at = sql.find(word, at)) != std::string::npos; at += meaning.size())
+      sql.replace(at, word.size(), meaning);
+  }
+  return sql;
+}
+
+Database::Database(const std::string& location, std::function<void(const StoreError&)> on_error)
+    : backend_(IsPostgresUrl(location) ? OpenPostgres(location) : OpenSqlite(location)),
+      on_error_(std::move(on_error)) {}
+
+std::unique_ptr<Connection> Database::Borrow() {
+  std::unique_lock lock(mutex_);
+  if (!changed_.wait_for(lock, kLongestWait,
+                         [&] { return borrowed_ < backend_->most_connections(); }))
+    ThrowBusy();
+  ++borrowed_;
+  if (!idle_.empty()) {
+    std::unique_ptr<Connection> connection = std::move(idle_.back());
+    idle_.pop_back();
+    return connection;
+  }
+  lock.unlock();
+  try {
+    return backend_->Connect();
+  } catch (...) {
+    Return(nullptr);
+    throw;
+  }
+}
+
+void Database::Return(std::unique_ptr<Connection> connection) {
+  const std::lock_guard lock(mutex_);
+  --borrowed_;
+  if (connection) idle_.push_back(std::move(connection));
+  changed_.notify_one();
+}
+
+void Database::WithConnection(const std::function<void(Connection&, bool&)>& body) {
+  for (int attempt = 0;; ++attempt) {
+    bool committing = false;
+    std::unique_ptr<Connection> connection;
+    try {
+      connection = Borrow();
+      body(*connection, committing);
+      return Return(std::move(connection));
+    } catch (const StoreError& error) {
+      if (connection && backend_->shared()) {
+        // What has ended one connection has most likely ended the idle ones too.
+        connection.reset();
+        Return(nullptr);
+        const std::lock_guard lock(mutex_);
+        idle_.clear();
+      } else if (connection) {
+        Return(std::move(connection));
+      }
+      if (error.transient() && !committing && attempt == 0) continue;
+      if (on_error_) on_error_(error);
+      throw;
+    } catch (...) {
+      if (connection) Return(std::move(connection));
+      throw;
+    }
+  }
+}
+
+Rows Database::Query(const std::string& sql, std::initializer_list<Parameter> parameters) {
+  return Query(sql, std::vector(parameters));
+}
+
+Rows Database::Query(const std::string& sql, const std::vector<Parameter>& parameters) {
+  Rows rows;
+  WithConnection(
+      [&](Connection& connection, bool&) { rows = connection.Execute(sql, parameters); });
+  return rows;
+}
+
+void Database::Transact(const std::function<void(Connection&)>& body) {
+  // Writers queue here rather than on a connection, so that some are always free for readers.
+  {
+    const size_t most = backend_->shared() ? backend_->most_connections() / 2 : 1;
+    std::unique_lock lock(mutex_);
+    if (!writer_left_.wait_for(lock, kLongestWait, [&] { return writers_ < most; })) ThrowBusy();
+    ++writers_;
+  }
+  const std::shared_ptr<void> leave(nullptr, [&](void*) {
+    const std::lock_guard lock(mutex_);
+    --writers_;
+    writer_left_.notify_one();
+  });
+  WithConnection([&](Connection& connection, bool& committing) {
+    connection.Begin();
+    try {
+      body(connection);
+      committing = true;
+      connection.Run("COMMIT");
+    } catch (...) {
+      try {
+        connection.Run("ROLLBACK");
+      } catch (const StoreError&) {
+        // The database has rolled back by itself, or is gone; the first error says which.
+      }
+      throw;
+    }
+  });
+}
+
+}  // namespace leastaction::server

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "server/store/connection.h"
+
+namespace leastaction::server {
+
+// A pool of connections to one store. Thread-safe. Every failure is a StoreError.
+class Database {
+ public:
+  // `location` is a PostgreSQL URL, a file or ":temporary:". `on_error` hears of each failure.
+  explicit Database(const std::string& location,
+                    std::function<void(const StoreError&)> on_error = {});
+
+  Backend& backend() { return *backend_; }
+
+  // One statement that changes nothing.
+  Rows Query(const std::string& sql, std::initializer_list<Parameter> parameters = {});
+  Rows Query(const std::string& sql, const std::vector<Parameter>& parameters);
+
+  // Runs `body` in a transaction, which is durable on return. It may run twice, if the first
+  // connection turns out to be dead; an exception from it rolls back.
+  void Transact(const std::function<void(Connection&)>& body);
+
+ private:
+  // `body` sets its flag once a second run would no longer be safe.
+  void WithConnection(const std::function<void(Connection&, bool& committing)>& body);
+  std::unique_ptr<Connection> Borrow();
+  void Return(std::unique_ptr<Connection> connection);
+
+  std::unique_ptr<Backend> backend_;
+  std::function<void(const StoreError&)> on_error_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::vector<std::unique_ptr<Connection>> idle_;
+  size_t borrowed_ = 0;
+  size_t writers_ = 0;
+  std::condition_variable writer_left_;
+};
+
+// The version of the schema that this server writes.
+int SchemaVersion();
+
+// Brings the store to that version. Safe when replicas start together. Throws std::runtime_error
+// for a store that a later release has written.
+void Migrate(Database& database);
+
+}  // namespace leastaction::server

@@ -1,0 +1,138 @@
+"""Real servers and databases on loopback, for tests and benchmarks."""
+
+from __future__ import annotations
+
+import json
+import os
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("TEST_BIN_DIR", ROOT / "build" / "bin"))
+SHARED = ROOT.parent / "shared"
+
+
+def clean_environment(**extra: str) -> dict[str, str]:
+    """The environment without the caller's own settings for the product."""
+    return {k: v for k, v in os.environ.items() if not k.startswith("LEASTACTION_")} | extra
+
+
+def client(*arguments: object, timeout: float = 150, **options) -> subprocess.CompletedProcess[str]:
+    """Runs the command-line client."""
+    command = [BIN / "leastaction", *map(str, arguments)]
+    options.setdefault("env", clean_environment())
+    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+
+
+class Server:
+    """A leastaction-server on free ports, which it keeps when it is started again."""
+
+    def __init__(self, folder: Path, *flags: object, store: str | None = None, **options) -> None:
+        """`options` go to Popen. The default store is an SQLite file in `folder`."""
+        folder.mkdir(parents=True, exist_ok=True)
+        self.store = store or str(folder / "store.db")
+        self.log_path = folder / "server.log"
+        self.grpc = self.http = self.metrics = "127.0.0.1:0"
+        self._flags = [str(flag) for flag in flags]
+        self._options = {"env": clean_environment(), **options}
+        self.start()
+
+    @property
+    def url(self) -> str:
+        return f"{'https' if '--tls-key' in self._flags else 'http'}://{self.http}"
+
+    def start(self) -> None:
+        ready, writer = os.pipe()
+        command = [BIN / "leastaction-server", "--listen", self.grpc, "--http", self.http]
+        command += ["--metrics", self.metrics, "--store", self.store, "--ready-fd", str(writer)]
+        with self.log_path.open("ab") as log:
+            self.process = subprocess.Popen(
+                command + self._flags, stdout=log, stderr=log, pass_fds=[writer], **self._options
+            )
+        os.close(writer)
+        with os.fdopen(ready) as pipe:
+            line = pipe.readline() if select.select([pipe], [], [], 60)[0] else ""
+        if not line:
+            self.kill()
+            raise RuntimeError(f"the server did not start:\n{self.log()}")
+        addresses = json.loads(line)
+        self.grpc, self.http, self.metrics = (addresses[k] for k in ("grpc", "http", "metrics"))
+
+    def log(self) -> str:
+        return self.log_path.read_text(errors="replace")
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self) -> int:
+        """Sends SIGTERM, and returns the exit code."""
+        self.process.send_signal(signal.SIGCONT)
+        self.process.terminate()
+        try:
+            return self.process.wait(40)
+        finally:
+            self.kill()
+
+    def __enter__(self) -> Server:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        # A crash or a sanitizer's report shows in the exit code.
+        code = self.stop()
+        if error_type is None and code not in (0, -signal.SIGKILL):
+            raise RuntimeError(f"the server ended with {code}:\n{self.log()[-6000:]}")
+
+
+class Postgres:
+    """A PostgreSQL cluster of its own, from Debian's package."""
+
+    def __init__(self) -> None:
+        self._tools = max(Path("/usr/lib/postgresql").glob("*/bin"))
+        self._folder = Path(tempfile.mkdtemp(prefix="leastaction-pg-"))
+        self._databases = 0
+        # PostgreSQL refuses to run as root.
+        self._user = "postgres" if os.geteuid() == 0 else None
+        if self._user:
+            shutil.chown(self._folder, self._user)
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self._run("initdb", "--auth=trust", "--username=test", "--no-sync", "-E", "UTF8", "data")
+        self.start()
+
+    def _run(self, tool: str, *arguments: str) -> str:
+        command = [self._tools / tool, *arguments]
+        return subprocess.check_output(command, cwd=self._folder, user=self._user, text=True)
+
+    def start(self) -> None:
+        settings = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories="
+        self._run("pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", settings)
+
+    def stop(self, mode: str = "immediate") -> None:
+        self._run("pg_ctl", "stop", "-w", "-D", "data", "-m", mode)
+
+    def url(self, database: str) -> str:
+        return f"postgresql://test@127.0.0.1:{self.port}/{database}"
+
+    def query(self, url: str, sql: str) -> list[list[str]]:
+        output = self._run("psql", "-XAtq", "-v", "ON_ERROR_STOP=1", url, "-c", sql)
+        return [line.split("|") for line in output.splitlines()]
+
+    def new_database(self) -> str:
+        """Returns the URL of an empty database."""
+        self._databases += 1
+        self.query(self.url("postgres"), f"CREATE DATABASE test{self._databases}")
+        return self.url(f"test{self._databases}")
+
+    def __enter__(self) -> Postgres:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if (self._folder / "data" / "postmaster.pid").exists():
+            self.stop()
+        shutil.rmtree(self._folder)
