@@ -1,0 +1,5 @@
+apiVersion: 1
+providers:
+  - name: leastaction
+    type: file
+    options: {path: /dashboards}
