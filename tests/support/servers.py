@@ -29,6 +29,19 @@ def client(*arguments: object, timeout: float = 150, **options) -> subprocess.Co
     return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
 
 
+def refusal_to_start(store: object, *flags: object, **addresses: str) -> str:
+    """Runs a server that must end by itself with an error, and returns what it said."""
+    command = [BIN / "leastaction-server", "--store", str(store), *map(str, flags)]
+    for front in ("listen", "http", "metrics"):
+        command += [f"--{front}", addresses.get(front, "127.0.0.1:0")]
+    run = subprocess.run(
+        command, capture_output=True, text=True, timeout=60, env=clean_environment()
+    )
+    if run.returncode not in (1, 2):
+        raise RuntimeError(f"the server ended with {run.returncode}:\n{run.stderr}")
+    return run.stderr
+
+
 class Server:
     """A leastaction-server on free ports, which it keeps when it is started again."""
 
@@ -92,7 +105,9 @@ class Server:
 class Postgres:
     """A PostgreSQL cluster of its own, from Debian's package."""
 
-    def __init__(self) -> None:
+    def __init__(self, fsync: bool = True) -> None:
+        """Without `fsync` it is quicker, and still outlives any crash but the machine's."""
+        self._fsync = fsync
         self._tools = max(Path("/usr/lib/postgresql").glob("*/bin"))
         self._folder = Path(tempfile.mkdtemp(prefix="leastaction-pg-"))
         self._databases = 0
@@ -111,6 +126,7 @@ class Postgres:
 
     def start(self) -> None:
         settings = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories="
+        settings += f" -c fsync={self._fsync}"
         self._run("pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", settings)
 
     def stop(self, mode: str = "immediate") -> None:

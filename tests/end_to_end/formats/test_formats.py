@@ -1,0 +1,89 @@
+"""Files from the first release, which every later one must open whole. Never regenerate them.
+
+Both come from a fit of our own simulation of PENDULUM. For a new version, add files beside them.
+"""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support.cli import as_json, complaint, output, table
+from support.stores import Store
+from support.systems import PENDULUM, Law
+from support.web import Web, whole_history
+
+HERE = Path(__file__).parent
+MODEL_FILE = HERE / "model-1.json"
+SAVED = json.loads(MODEL_FILE.read_text())
+STATES = np.random.default_rng(0).uniform(-1.5, 1.5, (50, 2))
+
+
+def holds(new, old):
+    """Whether all of `old` is in `new`, to which a later release may have added fields."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.fixture
+def old_store(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+        connection.executescript((HERE / "store-1.sql").read_text())
+    return Store(str(tmp_path / "old.db"))
+
+
+def test_a_version_1_store_keeps_its_job_events_and_result(start, old_store):
+    stored_events = old_store.count("events")
+    web = Web(start(store=old_store).http)
+    [job_id] = web.ids("jobs")
+    events = list(web.events(job_id))
+    job = whole_history(events)
+    assert len(events) == stored_events and job == web.job(job_id)
+    assert any("best" in event.get("progress", {}) for event in events)
+    assert (job["state"], job["title"]) == ("STATE_SUCCEEDED", "text.csv and 1 more")
+    assert (job["readOptions"]["time"], job["fitOptions"]["seed"]) == ("t", "7")
+    result = job["result"]
+    assert result["verdict"] == "VERDICT_LAW_FOUND" and holds(result["model"], SAVED["model"])
+    assert all(result[part] for part in ("front", "validation", "ranges", "reading", "traces"))
+    assert web.post("/v1/jobs", {"requestId": "first"}) == job
+
+
+def test_a_version_1_store_keeps_its_text_and_samples_and_takes_new_jobs(start, old_store):
+    web = Web(start(store=old_store).http)
+    [dataset] = web.ids("datasets")
+    assert web.post("/v1/datasets?request_id=first", b"1,2")["id"] == dataset
+    result = web.finish(web.post("/v1/jobs", {"datasetId": dataset})["id"])["result"]
+    assert [file["rowCount"] for file in result["reading"]["files"]] == ["60", "60"]
+    assert PENDULUM.distance(Law.of(result["model"]), STATES) < 5e-3
+
+
+def test_a_version_1_model_file_opens_whole_and_forecasts(remote):
+    assert holds(as_json("export", MODEL_FILE, *remote)["model"], SAVED["model"])
+    rows = table(output("predict", MODEL_FILE, "--start", "1", "--duration", 2, *remote))
+    expected = Law.of(SAVED["model"]).simulate([1, 0], rows[:, 0])
+    np.testing.assert_allclose(rows[:, 1:], expected, atol=1e-6)
+
+
+def test_a_new_field_in_a_model_file_is_ignored(remote, tmp_path):
+    (tmp_path / "new.json").write_text(json.dumps(SAVED | {"licence": {"name": "MIT"}}))
+    assert output("export", tmp_path / "new.json", *remote) == output("export", MODEL_FILE, *remote)
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        (json.dumps(SAVED | {"version": 1000}), "upgrade"),
+        (json.dumps(SAVED | {"format": "other"}), "not a model file"),
+        (json.dumps(SAVED)[:100], "model file"),
+    ],
+    ids=["later version", "other format", "cut"],
+)
+def test_any_other_file_is_refused(text, word, remote, tmp_path):
+    (tmp_path / "other.json").write_text(text)
+    assert word in complaint(2, "export", tmp_path / "other.json", *remote)
