@@ -1,0 +1,93 @@
+// A result: the verdict, and every view of the model that is picked from the front.
+import { box, card, element, fill, hint, notes } from "../dom.js";
+import { percent, rounded, words } from "../format.js";
+import { readingView } from "../reading.js";
+import { comparisonView } from "./comparison.js";
+import { exportView } from "./export.js";
+import { forecastView } from "./forecast.js";
+import { frontView } from "./front.js";
+import { coefficientsView, lawView } from "./law.js";
+
+/** @typedef {{model: Api.Model, source: Api.ModelSource}} Pick */
+
+/** @type {Record<string, string>} */
+const STOPS = {
+  STOP_REASON_CANCELLED: "The job was cancelled; this is what it had found by then.",
+  STOP_REASON_TIME_LIMIT: "The job reached its time limit; this is what it had found by then.",
+};
+
+/** @type {Record<string, string>} */
+const MODEL_TITLES = {
+  VERDICT_LAW_FOUND: "The law",
+  VERDICT_APPROXIMATE: "An approximation",
+  VERDICT_NO_LAW: "The best attempt, which is not a law",
+};
+
+/** @param {Api.Result} result */
+function verdictView({ verdict, reason, validation, ...result }) {
+  const figures = [[`${words(result.search)} search`, `${rounded(result.elapsedSeconds, 2)} s`]];
+  if (validation) {
+    const { forecastSeconds, relativeError, horizonSeconds, horizonIsLowerBound } = validation;
+    figures.unshift(
+      [`Held-out error over ${rounded(forecastSeconds, 2)} s`, percent(relativeError)],
+      ["Forecast holds", `${horizonIsLowerBound ? "≥ " : ""}${rounded(horizonSeconds, 2)} s`],
+    );
+  }
+  const entries = figures.map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+  );
+  const stop = STOPS[result.stopReason];
+  return element(
+    "section",
+    { class: "card verdict", "aria-label": "Verdict", "data-status": verdict },
+    element(
+      "div",
+      {},
+      element("h2", {}, words(verdict)),
+      element("p", {}, reason),
+      notes([...(stop ? [stop] : []), ...result.notes]),
+    ),
+    element("dl", {}, ...entries),
+  );
+}
+
+/** @param {string} jobId @param {Api.Result} result @param {Api.Model} chosen */
+function modelViews(jobId, result, chosen) {
+  const [law, coefficients] = [element("div"), element("div")];
+  const comparison = result.traces.length > 0 ? comparisonView(result.traces) : undefined;
+  const forecast = forecastView(result, chosen.coordinates);
+  const exports = exportView();
+  const front = frontView("Held-out error", pick);
+
+  /** @param {number} size */
+  function pick(size) {
+    const other = result.front.find((member) => member.size === size && !member.chosen);
+    const model = other?.model ?? chosen;
+    const title = other ? `The model of size ${size}` : (MODEL_TITLES[result.verdict] ?? "Model");
+    const caveat = other && hint("The verdict is about the chosen model, not this one.");
+    front.update(result.front, size);
+    fill(law, card(title, caveat, lawView(model)));
+    fill(coefficients, card("Coefficients", coefficientsView(model)));
+    const source = { jobId, frontSize: other?.size ?? 0 };
+    for (const view of [comparison, forecast, exports]) view?.update({ model, source });
+  }
+
+  pick(result.front.find((member) => member.chosen)?.size ?? 0);
+  return [
+    box("pair wide-left", law, front.node),
+    comparison?.node,
+    box("pair", coefficients, exports.node),
+    forecast.node,
+  ];
+}
+
+/** @param {Api.Job} job @param {Api.Result} result */
+export function resultView(job, result) {
+  const { model, reading } = result;
+  return box(
+    "stack",
+    verdictView(result),
+    ...(model ? modelViews(job.id, result, model) : [hint("The search reached no model.")]),
+    reading && card("How the files were read", readingView(reading)),
+  );
+}

@@ -1,0 +1,138 @@
+// What the dashboard uses of proto/leastaction/v1, in its JSON form.
+
+declare namespace Api {
+  /** A double that is not finite arrives as "NaN", "Infinity" or "-Infinity". */
+  type Double = number | string;
+  type Options = Record<string, unknown>;
+
+  interface Dataset {
+    id: string;
+    files: { name: string }[];
+  }
+  interface Coordinate {
+    name: string;
+    unit: string;
+    angle: boolean;
+    force: string;
+    latex: string;
+  }
+  interface Column {
+    number: number;
+    header: string;
+    role: string;
+    coordinate: string;
+    detail: string;
+  }
+  interface Reading {
+    files: { name: string; format: string; rowCount: string; columns: Column[] }[];
+    coordinates: Coordinate[];
+    runCount: number;
+    rowCount: string;
+    stepSeconds: number;
+    notes: string[];
+  }
+  interface Trace {
+    name: string;
+    times: number[];
+    curves: { positions: Double[]; velocities: Double[]; model: Double[] }[];
+    validationStart: number;
+  }
+  interface Inspection {
+    reading: Reading;
+    traces: Trace[];
+  }
+  interface Formula {
+    text: string;
+    latex: string;
+  }
+  interface Term {
+    shape: Formula;
+    coefficient: number;
+    standardError?: Double;
+    dissipative: boolean;
+    fixed: boolean;
+  }
+  interface Model {
+    coordinates: Coordinate[];
+    dissipation: string;
+    terms: Term[];
+    constants: { value: number; standardError: Double }[];
+    lagrangianFormula: Formula;
+    dissipationFormula: Formula;
+    equations: Formula[];
+    conserved: { name: string; formula: Formula }[];
+  }
+  interface FrontMember {
+    size: number;
+    error: Double;
+    model: Model;
+    chosen: boolean;
+  }
+  interface Validation {
+    forecastSeconds: number;
+    relativeError: Double;
+    horizonSeconds: number;
+    horizonIsLowerBound: boolean;
+  }
+  interface StateRange {
+    minPosition: number;
+    maxPosition: number;
+    minVelocity: number;
+    maxVelocity: number;
+  }
+  interface Result {
+    verdict: string;
+    reason: string;
+    model?: Model;
+    front: FrontMember[];
+    validation?: Validation;
+    ranges: StateRange[];
+    notes: string[];
+    reading?: Reading;
+    traces: Trace[];
+    search: string;
+    stopReason: string;
+    elapsedSeconds: number;
+  }
+  interface Progress {
+    stage: string;
+    fraction: number;
+    best?: Model;
+    front: FrontMember[];
+  }
+  interface Job {
+    id: string;
+    state: string;
+    title: string;
+    datasetId: string;
+    createTime: string;
+    lastSequence: string;
+    cancelRequested: boolean;
+    readOptions?: Options;
+    fitOptions?: Options;
+    progress?: Progress;
+    result?: Result;
+    error?: { message: string };
+  }
+  interface JobPage {
+    jobs: Job[];
+    nextPageToken: string;
+  }
+  interface JobEvent {
+    sequence: string;
+    state: string;
+    message: string;
+    progress?: Progress;
+    job?: Job;
+  }
+  interface ModelSource {
+    jobId: string;
+    frontSize: number;
+  }
+  interface Forecast {
+    times: number[];
+    positions: { values: Double[] }[];
+    velocities: { values: Double[] }[];
+    endedEarly: string;
+  }
+}
