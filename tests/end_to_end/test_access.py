@@ -121,6 +121,9 @@ def test_the_client_takes_a_token_from_a_file_a_flag_or_the_environment(guarded,
     assert "LAW FOUND" in output("watch", job_id, *remote, "--token", READER)
     assert "read-write" in complaint(1, "fit", swing, *remote, "--token", READER)
     assert "--token-file" in complaint(1, "jobs", *remote)
+    # A flag wins over the environment.
+    stale = clean_environment(LEASTACTION_TOKEN=STRANGER)
+    assert job_id in output("jobs", *remote, "--token", READER, env=stale)
     with refused("UNAUTHENTICATED"):
         Rpc(guarded.grpc, STRANGER).GetJob(id=job_id)
 

@@ -152,3 +152,10 @@ def test_inspect_says_how_each_column_was_read(swing, tmp_path, remote, web):
     assert reading["coordinates"][0]["unit"] == "rad"
     printed = output("inspect", path)
     assert all(word in printed for word in ("UTF-16", "semicolon", "'temperature' is left out"))
+
+
+def test_the_server_flag_wins_over_the_environment(start, server, swing):
+    other = start()
+    environment = clean_environment(LEASTACTION_SERVER=server.grpc)
+    dataset = output("upload", swing, "--server", other.grpc, env=environment).strip()
+    assert Web(other.http).ids("datasets") == [dataset]

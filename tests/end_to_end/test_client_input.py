@@ -73,6 +73,8 @@ def test_a_large_bad_file_fails_its_job_with_the_same_exit_code(tmp_path):
         ("--require cos(", ["cos("]),
         ("--fix cos(theta)=big", ["--fix", "big"]),
         ("--no-friction --require R:theta_dot**2", ["friction"]),
+        ("--require theta_dot", ["theta_dot", "does not affect"]),
+        ("--coordinates \udcff", ["UTF-8"]),
         ("--no-such-flag", ["--no-such-flag"]),
     ],
 )

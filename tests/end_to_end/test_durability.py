@@ -2,6 +2,7 @@
 
 import resource
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -9,6 +10,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from support.cli import complaint
 from support.rpc import Rpc, refused
 from support.servers import client, refusal_to_start
+from support.stores import Store
 from support.waiting import PATIENCE, until
 from support.web import Web, connect, metrics
 
@@ -29,6 +31,17 @@ def serving(server):
 
 def ready(server):
     return Web(server.metrics).call("GET", "/readyz").status == 200
+
+
+@contextmanager
+def full_disk(server):
+    """Every write of this one process to a file fails."""
+    limits = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        yield
+    finally:
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, limits)
 
 
 def test_what_was_acknowledged_survives_kill_9(start, store, swing):
@@ -124,17 +137,30 @@ def test_a_full_disk_gives_a_clear_error_and_the_server_recovers(start, swing):
     running = web.fit_long()
     web.await_model(running)
     before = web.ids("datasets")
-    limits = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1, limits[1]))
-    for body in (swing.read_bytes(), b"1,2\n" * (1 << 19)):
-        assert "disk" in web.call("POST", "/v1/datasets", body).error(503, "UNAVAILABLE")
-    assert "disk" in complaint(1, "fit", swing, "--server", server.grpc)
-    assert web.job(done["id"]) == done
-    assert metrics(server)["store_errors_total"] >= 3
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, limits)
+    with full_disk(server):
+        for body in (swing.read_bytes(), b"1,2\n" * (1 << 19)):
+            assert "disk" in web.call("POST", "/v1/datasets", body).error(503, "UNAVAILABLE")
+        assert "disk" in complaint(1, "fit", swing, "--server", server.grpc)
+        assert web.job(done["id"]) == done
+        assert metrics(server)["store_errors_total"] >= 3
     assert web.ids("datasets") == before
     assert "model" in web.cancel(running)["result"]
     assert web.finish(web.fit(swing))["result"]["model"] == done["result"]["model"]
+
+
+def test_a_disk_that_is_full_for_longer_than_the_lease_costs_a_job_no_attempt(start, tmp_path):
+    store = Store(str(tmp_path / "store.db"))
+    server = start("--lease", 0.5, store=store)
+    web = Web(server.http)
+    job_id = web.fit_long()
+    web.reach(job_id, "STATE_RUNNING")
+    for _ in range(3):
+        with full_disk(server):
+            lapsed = "jobs WHERE lease_end < 1000 * (strftime('%s') - 0.1)"
+            until(lambda rows=lapsed: store.count(rows), "the lease has lapsed")
+        until(lambda rows=lapsed: not store.count(rows), "the lease is renewed")
+    assert web.cancel(job_id)["state"] == "STATE_CANCELLED"
+    assert attempts(store, job_id) == 1
 
 
 def test_a_lost_database_gives_a_clear_error_and_the_server_recovers(start, shared_store, swing):

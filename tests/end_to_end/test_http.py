@@ -202,3 +202,11 @@ def test_the_dashboard_is_served_with_a_policy_that_keeps_it_local(web):
     assert not re.search(rb'(src|href)="(https?:)?//', page.body)
     head = web.call("HEAD", "/")
     assert (head.status, head.headers["Content-Length"]) == (200, str(len(page.body)))
+
+
+def test_a_repeated_fit_stores_nothing_after_its_dataset_was_deleted(web, swing):
+    job = web.finish(web.fit(swing, "request_id=tidied"))
+    web.call("DELETE", f"/v1/datasets/{job['datasetId']}").ok()
+    before = web.ids("datasets")
+    assert web.fit(swing, "request_id=tidied") == job["id"]
+    assert web.ids("datasets") == before

@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 from support.cli import as_json, complaint, output, table
+from support.servers import client
 from support.systems import OSCILLATOR, PENDULUM, Law
 
 DRIVEN = Law("x", "1.25*x_dot**2 - 10*x**2", "0.2*x_dot**2")
@@ -54,12 +55,31 @@ def test_predict_takes_forces_as_linear_between_rows_and_constant_beyond(
         ("t,u_x\n0,1\n1,oops\n", "line 3"),
         ("t,u_x\n", "no rows"),
         ("t,u_x\n1,1\n0,2\n", "times"),
+        ("u_x\n0\n1\n", "time"),
     ],
 )
 def test_a_bad_forces_file_is_refused(text, word, driven_job, remote, tmp_path):
     (tmp_path / "forces.csv").write_text(text)
     flags = ("--start", "x=0", "--forces", tmp_path / "forces.csv")
     assert word in complaint(2, "predict", driven_job["id"], *flags, *remote)
+
+
+@pytest.mark.parametrize("text", ["t (ms),u_x\n0,0\n2000,1\n", "x,t,u_x\n0,0,0\n0.5,2,1\n"])
+def test_the_time_of_a_forces_file_is_read_rightly_or_refused(text, driven_job, remote, tmp_path):
+    path = tmp_path / "forces.csv"
+    command = ("predict", driven_job["id"], "--start", 0, "--step", 1, "--forces", path, *remote)
+    path.write_text("t,u_x\n0,0\n2,1\n")
+    expected = output(*command)
+    path.write_text(text)
+    run = client(*command)
+    assert run.stdout == expected or (run.returncode == 2 and "--forces" in run.stderr)
+
+
+def test_a_very_long_forces_file_is_taken_or_refused_by_name(driven_job, remote, tmp_path):
+    path = tmp_path / "forces.csv"
+    path.write_text("t,u_x\n" + "".join(f"{i / 1000},1\n" for i in range(300_000)))
+    run = client("predict", driven_job["id"], "--start", 0, "--forces", path, *remote)
+    assert run.returncode == 0 or (run.returncode == 2 and "--forces" in run.stderr)
 
 
 def test_forces_need_a_model_that_has_a_scale_for_them(swing_job, remote, tmp_path):
@@ -100,6 +120,19 @@ def test_no_friction_rules_it_out(swing, swing_job, remote):
     assert {member["model"]["dissipation"] for member in job["result"]["front"]} == {"0"}
     # The forecast error must own up to what was ruled out: the noise is 0.001.
     assert job["result"]["validation"]["errors"][0] > 0.01
+
+
+@pytest.mark.parametrize("flags", [("--search", "polynomial"), ("--operators", "none")])
+def test_a_polynomial_stand_in_for_a_wide_swing_is_approximate(flags, swing, remote):
+    result = as_json("fit", swing, *flags, *remote)["result"]
+    assert "cos" not in result["model"]["lagrangian"]
+    assert result["verdict"] == "VERDICT_APPROXIMATE"
+
+
+def test_a_seed_gives_the_same_law_on_any_number_of_threads(start, swing):
+    flags = ("--search", "genetic", "--seed", 3, "--server", start("--threads", 3).grpc)
+    one, three = (as_json("fit", swing, *flags, "--threads", n)["result"] for n in (1, 3))
+    assert one["front"] == three["front"]
 
 
 def test_any_member_of_the_front_is_exported_and_forecasts(swing_job, remote):
