@@ -1,0 +1,214 @@
+"""Kills and pauses servers and restarts PostgreSQL under a stream of jobs, then audits the jobs.
+
+PYTHONPATH=tests python -m bench.chaos
+"""
+
+from __future__ import annotations
+
+import argparse
+import http.client
+import json
+import random
+import signal
+import sqlite3
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from google.protobuf import json_format
+
+from bench import traffic
+from bench.chaos_audit import Attempt, Fault, Story, attempts_in_log, audit
+from bench.traffic import FINAL_STATES, Figure, RefusedError, grpc, job_api
+from support.servers import Postgres, Server
+from support.systems import PENDULUM
+
+T = TypeVar("T")
+
+# A fit of the small file takes milliseconds. Some jobs search for this long, for faults to hit.
+LONG_JOB_SECONDS = 0.8
+
+
+class Clients:
+    """Clients that retry on any replica, as they would behind a load balancer."""
+
+    def __init__(self, servers: list[Server], recording: bytes, deadline: float) -> None:
+        self._servers = servers
+        self._recording = recording
+        self.deadline = deadline
+
+    def _retry(self, story: Story, step: Callable[[Server], T]) -> T:
+        """Only an outage is tried again. Any other refusal, such as NOT_FOUND, is a failure."""
+        while time.monotonic() < self.deadline:
+            try:
+                return step(random.choice(self._servers))
+            except RefusedError as error:
+                if error.status != 503:
+                    raise
+            except grpc.RpcError as error:
+                if error.code().name not in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+                    raise
+            except (OSError, http.client.HTTPException):
+                pass
+            story.retries += 1
+            time.sleep(0.2)
+        raise TimeoutError("the run's time is up")
+
+    def _watch(self, story: Story, front: str, server: Server) -> None:
+        seen = story.events[front]
+        after = seen[-1].sequence if seen else 0
+        if front == "grpc":
+            for event in traffic.grpc_events(server, story.job_id, after):
+                seen.append(event)
+        else:
+            for _, data in traffic.sse_events(server, story.job_id, after):
+                # Read as an integer, -0 would lose its sign.
+                fields = json.loads(data, parse_int=float)
+                seen.append(json_format.ParseDict(fields, job_api.JobEvent()))
+        if not seen or seen[-1].state not in FINAL_STATES:
+            raise ConnectionError("the stream ended before the job did")
+
+    def _follow(self, story: Story, front: str) -> None:
+        def resume(server: Server) -> None:
+            seen = story.events[front]
+            # A server can die between the final event and the end of the stream.
+            if not seen or seen[-1].state not in FINAL_STATES:
+                self._watch(story, front, server)
+
+        self._retry(story, resume)
+
+    def run_job(self, story: Story) -> None:
+        """Uploads a file, creates its job, and watches that to its end on both fronts."""
+        time.sleep(random.uniform(0, 0.7))
+        path = f"/v1/fit?request_id={story.request_id}"
+        if story.long:
+            path += f"&search=genetic&time_limit={LONG_JOB_SECONDS}"
+        job = self._retry(story, lambda server: traffic.call(server, "POST", path, self._recording))
+        story.job_id = job["id"]
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(partial(self._follow, story), story.events))
+
+
+def freeze_busy_server(servers: list[Server], stories: list[Story]) -> tuple[Server, set[Attempt]]:
+    """Stops a server, one in a long job if there is one soon, and returns what it was running."""
+    give_up = time.monotonic() + 5
+    while True:
+        server = random.choice(servers)
+        held = attempts_in_log(server).open
+        long_jobs = {story.job_id for story in stories if story.long}
+        # A job's third lost worker would fail it by design, so later attempts are left to finish.
+        suits = any(job in long_jobs for job, _ in held) and all(n < 3 for _, n in held)
+        if suits or time.monotonic() > give_up:
+            server.process.send_signal(signal.SIGSTOP)
+            return server, attempts_in_log(server).open
+        time.sleep(0.02)
+
+
+def inject(
+    kind: str, servers: list[Server], stories: list[Story], postgres: Any, lease: float
+) -> Fault:
+    time.sleep(random.uniform(0.1, 0.6))
+    server, held = freeze_busy_server(servers, stories)
+    if kind == "kill":
+        server.kill()
+        server.start()
+    elif kind == "pause":
+        time.sleep(lease * random.uniform(2, 3.5))
+        server.process.send_signal(signal.SIGCONT)
+    else:
+        server.process.send_signal(signal.SIGCONT)
+        postgres.stop("immediate")
+        time.sleep(1.5 * lease)
+        postgres.start()
+    return Fault(kind, held)
+
+
+def plan_faults(options: argparse.Namespace, shared: bool) -> list[str]:
+    kinds = ["pause" if shared and i % 2 else "kill" for i in range(options.faults)]
+    random.shuffle(kinds)
+    for i in range(options.restarts if shared else 0):
+        kinds.insert((i + 1) * len(kinds) // (options.restarts + 1), "restart")
+    return kinds
+
+
+def query_sqlite(path: str, sql: str) -> list:
+    with closing(sqlite3.connect(path)) as connection:
+        return connection.execute(sql.format(body="hex(body)")).fetchall()
+
+
+def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]:
+    recording = PENDULUM.record(folder / "swing.csv", [[1.5, 0]], 6, 0.03, 1e-3).read_bytes()
+    kinds = plan_faults(options, shared)
+    stories = [Story(f"job-{i}") for i in range(options.jobs)]
+    start = time.monotonic()
+    with ExitStack() as stack:
+        postgres = stack.enter_context(Postgres()) if shared else None
+        store = postgres.new_database() if postgres else str(folder / "store.db")
+        flags = ("--lease", options.lease, "--workers", 2, "--threads", 1, "--log-format", "json")
+        servers = [
+            stack.enter_context(Server(folder / f"server{i}", *flags, store=store))
+            for i in range(options.replicas if shared else 1)
+        ]
+        clients = Clients(servers, recording, start + options.timeout)
+        pool = stack.enter_context(ThreadPoolExecutor(options.jobs))
+        stack.callback(setattr, clients, "deadline", 0)
+
+        jobs: list[Future] = []
+        faults = []
+        # Each fault comes while its own share of the jobs is arriving.
+        for turn, kind in enumerate(kinds):
+            if time.monotonic() > clients.deadline:
+                break
+            for i, story in enumerate(stories[turn :: len(kinds)]):
+                story.long = i < min(2, len(servers))
+                jobs.append(pool.submit(clients.run_job, story))
+            faults.append(inject(kind, servers, stories, postgres, options.lease))
+            print(f"{turn + 1}/{len(kinds)}: {kind}", file=sys.stderr)
+        errors = Counter(repr(error) for job in jobs if (error := job.exception()))
+        for error, count in errors.items():
+            print(f"{count} clients failed: {error}", file=sys.stderr)
+
+        def query(sql: str) -> list:
+            if postgres:
+                return postgres.query(store, sql.format(body="encode(body, 'hex')"))
+            return query_sqlite(store, sql)
+
+        return [
+            *audit(stories, faults, servers, query),
+            Figure.exactly("Clients that gave up", errors.total(), 0),
+            Figure("Seconds", round(time.monotonic() - start)),
+        ]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
+    parser.add_argument("--store", choices=("postgresql", "sqlite", "both"), default="both")
+    parser.add_argument("--jobs", type=int, default=500, help="for each store")
+    parser.add_argument("--faults", type=int, default=30, help="kills, or pauses of a replica")
+    parser.add_argument("--restarts", type=int, default=2, help="of PostgreSQL")
+    parser.add_argument("--replicas", type=int, default=3, help="on PostgreSQL")
+    parser.add_argument("--lease", type=float, default=2, help="seconds")
+    parser.add_argument("--timeout", type=float, default=600, help="seconds for each store")
+    parser.add_argument("--keep", type=Path, help="a new folder in which to keep the logs")
+    options = parser.parse_args()
+    runs = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in ("PostgreSQL", "SQLite"):
+            if options.store in (name.lower(), "both"):
+                folder = (options.keep or Path(scratch)) / name.lower()
+                folder.mkdir(parents=True)
+                runs[name] = run(options, name == "PostgreSQL", folder)
+    return traffic.print_table(runs)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
