@@ -14,8 +14,12 @@ from support.stores import Store
 from support.waiting import PATIENCE, until
 from support.web import Web, connect, metrics
 
-# A dead replica's jobs wait for its lease; an SQLite server takes its own back at once.
-LEASE = ("--lease", 2)
+
+def crash(server, store):
+    server.kill()
+    # A dead replica's jobs wait for its lease, whose real lapse test_replicas.py covers.
+    if store.postgres:
+        store.run("UPDATE jobs SET lease_end = 0")
 
 
 def attempts(store, job_id):
@@ -45,13 +49,13 @@ def full_disk(server):
 
 
 def test_what_was_acknowledged_survives_kill_9(start, store, swing):
-    server = start(*LEASE, store=store)
+    server = start(store=store)
     web = Web(server.http)
     done = web.finish(web.fit(swing))
     history = list(web.events(done["id"]))
     dataset = web.post("/v1/datasets", swing.read_bytes())
     job_id = web.fit(swing, "request_id=last")
-    server.kill()
+    crash(server, store)
     server.start()
     assert list(web.events(done["id"])) == history
     assert web.get(f"/v1/datasets/{dataset['id']}") == dataset
@@ -60,10 +64,10 @@ def test_what_was_acknowledged_survives_kill_9(start, store, swing):
 
 
 def test_an_interrupted_job_runs_again_and_has_one_result(start, store):
-    first = start(*LEASE, store=store)
+    first = start(store=store)
     job_id = Web(first.http).fit_long()
     Web(first.http).reach(job_id, "STATE_RUNNING")
-    first.kill()
+    crash(first, store)
     web = Web(start("--max-job-seconds", 1, store=store).http)
     assert web.finish(job_id)["state"] == "STATE_SUCCEEDED"
     assert [e["message"] for e in web.events(job_id) if e.get("message")] == [
@@ -109,19 +113,19 @@ def test_shutdowns_with_watchers_are_clean_and_never_fail_a_job(start, store):
             stopped = pool.submit(server.stop)
             with refused("UNAVAILABLE"):
                 list(stream)
-            assert "job" not in list(events)[-1]
+            assert not any("job" in event for event in events)
         assert stopped.result() == 0
         server.start()
     assert web.cancel(job_id)["state"] == "STATE_CANCELLED"
 
 
 def test_three_deaths_fail_a_job_with_a_reason(start, store, swing):
-    server = start(*LEASE, store=store)
+    server = start(store=store)
     web = Web(server.http)
     job_id = web.fit_long()
     for attempt in (1, 2, 3):
         until(lambda n=attempt: attempts(store, job_id) == n, "the job runs")
-        server.kill()
+        crash(server, store)
         server.start()
     job = web.finish(job_id)
     assert job["state"] == "STATE_FAILED" and "3 times" in job["error"]["message"]

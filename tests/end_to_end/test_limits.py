@@ -176,13 +176,22 @@ def test_stalled_senders_are_dropped(start):
     assert not rpc.ListDatasets().datasets
 
 
+def test_an_http_client_that_asks_but_never_reads_is_dropped(start):
+    server = start("--stall-seconds", 0.5)
+    # The server stops reading once its answers back up, so the socket's buffers bound this loop.
+    with connect(server.http) as connection, pytest.raises(ConnectionError):
+        for _ in range(10_000):
+            connection.sendall(b"GET /v1/openapi.json HTTP/1.1\r\nHost: localhost\r\n\r\n" * 100)
+
+
 def test_a_watcher_that_does_not_read_is_dropped_and_holds_up_nobody(start):
-    server = start("--stall-seconds", 1)
+    server = start("--stall-seconds", 2)
     web = Web(server.http)
     job_id = web.fit(ARMS)
     # With so small a window the server cannot send the result until the client reads.
     window = (("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 1024))
     stream = Rpc(server.grpc, options=window).WatchJob(id=job_id)
+    next(stream)
     assert web.finish(job_id)["state"] == "STATE_SUCCEEDED"
     until(lambda: metrics(server)["watchers"] == 0, "the watcher is dropped")
     with refused("CANCELLED"):

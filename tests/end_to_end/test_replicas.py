@@ -52,11 +52,12 @@ def test_a_replica_paused_past_its_lease_is_fenced_out(start, shared_store):
     paused.process.send_signal(signal.SIGSTOP)
     successor = start(store=shared_store)
     until(lambda: f"job={job_id} started" in successor.log(), "the job has passed on")
+    claim, logged = shared_store.run("SELECT epoch FROM jobs"), len(paused.log())
     paused.process.send_signal(signal.SIGCONT)
-    until(lambda: "attempt is dropped" in paused.log(), "the first attempt is dropped")
+    until(lambda: "attempt is dropped" in paused.log()[logged:], "the stale attempt is dropped")
     web = Web(successor.http)
     assert web.job(job_id)["state"] == "STATE_RUNNING"
     job = web.cancel(job_id)
     assert job == Web(paused.http).finish(job_id)
     until(lambda: f"job={job_id} cancelled" in successor.log(), "the successor has ended it")
-    assert shared_store.count("jobs WHERE epoch = 2") == 1
+    assert shared_store.run("SELECT epoch FROM jobs") == claim
