@@ -91,7 +91,6 @@ declare namespace Api {
     reading?: Reading;
     traces: Trace[];
     search: string;
-    stopReason: string;
     elapsedSeconds: number;
   }
   interface Progress {

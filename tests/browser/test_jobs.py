@@ -66,7 +66,7 @@ def test_a_running_job_is_followed_through_a_reload_and_a_crash_and_cancelled(
 
     dashboard.button("Cancel").click()
     dashboard.wait_for_end("Cancelled")
-    expect(dashboard.card("Verdict")).to_contain_text("what it had found by then")
+    expect(dashboard.card("Verdict")).to_contain_text("best model so far")
     expect(dashboard.jobs).to_contain_text("Cancelled")
     assert api(server, f"jobs/{job}")["state"] == "STATE_CANCELLED"
 

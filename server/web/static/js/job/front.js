@@ -3,6 +3,13 @@ import { axis, Chart, colour } from "../chart.js";
 import { arrange, card, element, hint } from "../dom.js";
 import { percent } from "../format.js";
 
+/** Powers of ten in a range, few enough to label. @param {number} least @param {number} most */
+function decades(least, most) {
+  const [first, last] = [Math.ceil(Math.log10(least)), Math.floor(Math.log10(most))];
+  const all = Array.from({ length: last - first + 1 }, (_, i) => 10 ** (last - i));
+  return all.filter((_, i) => i % Math.ceil(all.length / 6) === 0).reverse();
+}
+
 /** @param {string} measure What the error is of. @param {(size: number) => void} onPick */
 function frontChart(measure, onPick) {
   /** @type {(name: string, size: number) => import("uplot").Series.Points} */
@@ -22,17 +29,17 @@ function frontChart(measure, onPick) {
       { stroke: colour("model"), points: dots("model", 12) },
     ],
     scales: {
-      x: { time: false, range: (_, least, most) => [least - 0.5, most + 0.5] },
-      y: { distr: 3, range: (_, least, most) => [(least ?? 0.1) / 3, (most ?? 1) * 3] },
+      x: {
+        time: false,
+        range: ({ data: [x] }) => [(x[0] ?? 1) - 0.5, (x[x.length - 1] ?? 1) + 0.5],
+      },
+      y: { distr: 3, range: (_, least, most) => [(least ?? 0.1) / 3.2, (most ?? 1) * 3.2] },
     },
     axes: [
       axis({ label: "size (terms and constants)", size: 22, space: 24, incrs: [1, 2, 5, 10, 50] }),
       axis({
         size: 58,
-        splits: (_, __, least, most) =>
-          Array.from({ length: 20 }, (_, i) => 10 ** (i - 14)).filter(
-            (x) => x >= least && x <= most,
-          ),
+        splits: (_, __, least, most) => decades(least, most),
         filter: (_, ticks) => ticks,
         values: (_, ticks) => ticks.map(percent),
       }),

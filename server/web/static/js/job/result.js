@@ -11,12 +11,6 @@ import { coefficientsView, lawView } from "./law.js";
 /** @typedef {{model: Api.Model, source: Api.ModelSource}} Pick */
 
 /** @type {Record<string, string>} */
-const STOPS = {
-  STOP_REASON_CANCELLED: "The job was cancelled; this is what it had found by then.",
-  STOP_REASON_TIME_LIMIT: "The job reached its time limit; this is what it had found by then.",
-};
-
-/** @type {Record<string, string>} */
 const MODEL_TITLES = {
   VERDICT_LAW_FOUND: "The law",
   VERDICT_APPROXIMATE: "An approximation",
@@ -26,7 +20,8 @@ const MODEL_TITLES = {
 /** @param {Api.Result} result */
 function verdictView({ verdict, reason, validation, ...result }) {
   const figures = [[`${words(result.search)} search`, `${rounded(result.elapsedSeconds, 2)} s`]];
-  if (validation) {
+  // The horizon allows for noise, so even a forecast of pure noise would seem to hold.
+  if (validation && verdict !== "VERDICT_NO_LAW") {
     const { forecastSeconds, relativeError, horizonSeconds, horizonIsLowerBound } = validation;
     figures.unshift(
       [`Held-out error over ${rounded(forecastSeconds, 2)} s`, percent(relativeError)],
@@ -36,7 +31,6 @@ function verdictView({ verdict, reason, validation, ...result }) {
   const entries = figures.map(([name, value]) =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value)),
   );
-  const stop = STOPS[result.stopReason];
   return element(
     "section",
     { class: "card verdict", "aria-label": "Verdict", "data-status": verdict },
@@ -45,7 +39,7 @@ function verdictView({ verdict, reason, validation, ...result }) {
       {},
       element("h2", {}, words(verdict)),
       element("p", {}, reason),
-      notes([...(stop ? [stop] : []), ...result.notes]),
+      notes(result.notes),
     ),
     element("dl", {}, ...entries),
   );
