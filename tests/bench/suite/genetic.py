@@ -1,0 +1,129 @@
+"""The section `genetic`: how surely and how soon the genetic search finds an exact law."""
+
+import json
+import math
+import subprocess
+from collections import Counter
+from pathlib import Path
+from statistics import median
+
+from bench.suite import product, systems
+from bench.suite.judge import EXACT, shortfall
+from bench.suite.processes import RunError
+from bench.suite.report import duration, faster_row, outcome, paragraph, ratio_table, row, table
+from bench.suite.settings import Settings
+from bench.suite.systems import System
+from support.servers import BIN
+
+LIMIT_SECONDS = 60
+PUBLISHED_SECONDS = 30
+# A system that has already missed its target gets no further seed after this long.
+PATIENCE_SECONDS = 90
+NEGLIGIBLE = 1e-4
+
+
+def _search(path: Path, seed: int, limit: int, *flags: object) -> product.Fit:
+    return product.fit(path, "--search", "genetic", "--seed", seed, "--time-limit", limit, *flags)
+
+
+def _recover(system: System, settings: Settings) -> float:
+    """Prints the system's row, and returns its median time."""
+    path, seeds = system.recording(settings), settings.size(10, 1)
+    allowed = seeds // 10
+    times: list[float] = []
+    misses: Counter[str] = Counter()
+    for seed in range(1, seeds + 1):
+        if misses.total() > allowed and sum(times) > PATIENCE_SECONDS:
+            break
+        fit = _search(path, seed, settings.size(LIMIT_SECONDS, 15))
+        times.append(fit.seconds)
+        if reason := shortfall(fit.result, system):
+            misses[reason] += 1
+    row(
+        system.name,
+        f"`{system.law.lagrangian}`",
+        f"{len(times) - misses.total()} of {len(times)}",
+        duration(median(times)),
+        duration(max(times)),
+        ", ".join(f"{count} {reason}" for reason, count in misses.items()) or "–",
+        outcome(misses.total() <= allowed),
+    )
+    return median(times)
+
+
+def _against_published(settings: Settings) -> None:
+    system = systems.LARGE_SWING
+    path, limit = system.paper_recording(settings), settings.size(PUBLISHED_SECONDS, 2)
+    flags = ["--coordinates", system.law.names, "--velocities", *system.velocities]
+    seeds = range(1, settings.size(3, 1) + 1)
+    fits = [_search(path, seed, limit, *flags) for seed in seeds]
+    ours = [math.inf if shortfall(fit.result, system) else fit.seconds for fit in fits]
+    fits = [_search(path, seed, limit, "--as-published", *flags) for seed in seeds]
+    theirs = [math.inf if shortfall(f.result, system, NEGLIGIBLE) else f.seconds for f in fits]
+    # A run that did not find the law would have needed at least as long as it had.
+    at_least = median(fit.seconds for fit in fits)
+
+    def found(times: list[float]) -> str:
+        return f"found by {sum(map(math.isfinite, times))} of {len(times)} seeds"
+
+    work = f"large-swing pendulum, 101 rows ({found(ours)})"
+    rival = f"as published, capped at {limit} s ({found(theirs)})"
+    faster_row(work, median(ours), at_least, rival, 100, bound=median(theirs) > at_least)
+
+
+def _two_threads(system: System, settings: Settings) -> None:
+    path = system.recording(settings)
+    rounds = [
+        [_search(path, 1, LIMIT_SECONDS, "--threads", threads) for threads in (1, 2)]
+        for _ in range(settings.size(3, 1))
+    ]
+    one, two = (median(fit.seconds for fit in fits) for fits in zip(*rounds, strict=True))
+    faster_row(f"two threads, {system.name}", two, one, "one thread", 1.7)
+    results = [fit.result | {"elapsedSeconds": 0} for fits in rounds for fit in fits]
+    same = all(result == results[0] for result in results)
+    measured = "identical" if same else "different"
+    if any(result["stopReason"] != "STOP_REASON_FINISHED" for result in results):
+        measured += ", and cut short by the clock"
+    row("the result on two threads", measured, "one thread", "–", "identical", outcome(same))
+
+
+def _evaluator(settings: Settings) -> None:
+    program = BIN / "evaluator_bench"
+    if not program.exists():
+        raise RunError("not built")
+    flags = ["--benchmark_format=json", f"--benchmark_repetitions={settings.size(5, 1)}"]
+    runs = json.loads(subprocess.check_output([program, *flags]))["benchmarks"]
+    units = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1}
+    vector, scalar = (
+        median(run["real_time"] * units[run["time_unit"]] for run in runs if run["name"] == name)
+        for name in ("Evaluate/vector", "Evaluate/scalar")
+    )
+    faster_row("vector evaluator", vector, scalar, "its scalar build", 3)
+
+
+def run(settings: Settings) -> None:
+    paragraph("## The genetic search")
+    paragraph(
+        f"`--search genetic --time-limit {settings.size(LIMIT_SECONDS, 15)}` on clean positions "
+        "from our own simulation, of two or three runs each. A seed recovers the law if the "
+        f"verdict is `LAW_FOUND`, the accelerations are right to {EXACT:g} along an unseen run, "
+        "and there are no more terms than in the truth. The target is nine seeds in ten; a system "
+        f"that has missed it gets no further seed after {PATIENCE_SECONDS} s. Times are in process."
+    )
+    table("system", "Lagrangian", "recovered", "median", "longest", "misses", "outcome")
+    chosen = settings.choose(systems.FREE_FORM + systems.FURTHER_FREE_FORM, lambda s: s.name)
+    medians = [(_recover(system, settings), system) for system in chosen]
+    # Threads are compared on the search that is nearest to a few seconds long.
+    lengthy = min(medians, key=lambda m: abs(math.log(m[0] / 3)), default=(0, systems.DOUBLE))[1]
+
+    ratio_table()
+    for name, measure in {
+        "as published": lambda: _against_published(settings),
+        "two threads": lambda: _two_threads(lengthy, settings),
+        "vector evaluator": lambda: _evaluator(settings),
+    }.items():
+        try:
+            if settings.wants(name):
+                measure()
+        except RunError as error:
+            row(name, error, "–", "–", "–", "**not measured**")
