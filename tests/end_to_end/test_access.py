@@ -129,7 +129,9 @@ def test_the_client_takes_a_token_from_a_file_a_flag_or_the_environment(guarded,
 
 
 @pytest.mark.parametrize(
-    "text", ["", "# none\n", "read-write tooshort", f"admin {WRITER}", f"read-only {READER} x"]
+    "text",
+    ["", "# none\n", "read-write tooshort", f"admin {WRITER}", f"read-only {READER} x"],
+    ids=["empty", "comment alone", "short token", "unknown access", "extra word"],
 )
 def test_a_bad_token_file_stops_the_server_without_showing_a_token(text, tmp_path):
     (tmp_path / "tokens").write_text(text)
