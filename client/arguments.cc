@@ -19,9 +19,19 @@ CLI::Validator Positive() {
           ""};
 }
 
+// Paths may be any bytes, but all else travels as protobuf strings.
+CLI::Validator Utf8Unless(bool is_path) {
+  return {[is_path](const std::string& text) {
+            return is_path || IsUtf8(text) ? "" : "'" + Printable(text) + "' is not UTF-8";
+          },
+          ""};
+}
+
 CLI::Option* AddText(CLI::App& app, const char* flag, std::string* field, const char* help,
                      const char* type) {
-  return app.add_option(flag, *field, help)->type_name(type);
+  return app.add_option(flag, *field, help)
+      ->type_name(type)
+      ->check(Utf8Unless(std::string_view(type).starts_with("FILE")));
 }
 
 // A flag that may be repeated, and takes one value each time.
@@ -33,7 +43,8 @@ CLI::Option* AddEach(CLI::App& app, const char* flag, const char* type, const ch
           [take = std::move(take)](const Strings& values) { std::ranges::for_each(values, take); },
           help)
       ->allow_extra_args(false)
-      ->type_name(type);
+      ->type_name(type)
+      ->check(Utf8Unless(false));
 }
 
 CLI::Option* AddList(CLI::App& app, const char* flag, Repeated* field, const char* help,
@@ -54,14 +65,12 @@ void AddServerFlags(CLI::App& app, Arguments& a) {
   const auto add = [&](const char* flag, std::string& field, const char* help, const char* type) {
     return AddText(app, flag, &field, help, type)->group("Server");
   };
-  add("--server", a.server.address, "HOST:PORT or unix:PATH; without it, a private server",
-      "ADDRESS")
-      ->envname("LEASTACTION_SERVER");
-  add("--token", a.server.token, "Bearer token", "TOKEN")->envname("LEASTACTION_TOKEN");
+  add("--server", a.server.address,
+      "HOST:PORT or unix:PATH (LEASTACTION_SERVER); without it, a private server", "ADDRESS");
+  add("--token", a.server.token, "Bearer token (LEASTACTION_TOKEN)", "TOKEN");
   add("--token-file", a.server.token_file, "File whose first token is used", "FILE");
   app.add_flag("--tls", a.server.tls, "Use TLS, with the system's authorities")->group("Server");
-  add("--tls-ca", a.server.tls_ca, "Use TLS, with this authority", "FILE")
-      ->envname("LEASTACTION_TLS_CA");
+  add("--tls-ca", a.server.tls_ca, "Use TLS, with this authority (LEASTACTION_TLS_CA)", "FILE");
   add("--tls-cert", a.server.tls_certificate, "Client certificate", "FILE");
   add("--tls-key", a.server.tls_key, "Its key", "FILE");
 }
@@ -162,7 +171,7 @@ void AddVerbs(CLI::App& app, Arguments& a) {
   };
   const auto verb_with_id = [&](const char* name, const char* help) -> CLI::App& {
     CLI::App& sub = verb(name, help);
-    sub.add_option("ID", a.id)->required();
+    sub.add_option("ID", a.id)->required()->check(Utf8Unless(false));
     return sub;
   };
   CLI::App& fit = verb("fit", "Find the law of a recording");
@@ -231,6 +240,13 @@ std::optional<int> ParseArguments(int argc, char** argv, Arguments& arguments) {
   app.require_subcommand(0, 1);
   app.footer("Start with: leastaction fit FILE");
   AddVerbs(app, arguments);
+  // Read first, so that flags win: CLI11 would apply them again for each verb that was not given.
+  ServerOptions& server = arguments.server;
+  for (const auto& [name, field] : {std::pair("LEASTACTION_SERVER", &server.address),
+                                    {"LEASTACTION_TOKEN", &server.token},
+                                    {"LEASTACTION_TLS_CA", &server.tls_ca}}) {
+    if (const char* value = std::getenv(name)) *field = value;
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

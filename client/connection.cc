@@ -97,7 +97,10 @@ void Check(const grpc::Status& status) {
   const char* hint = status.error_code() == grpc::StatusCode::UNAUTHENTICATED
                          ? "; see --token-file and LEASTACTION_TOKEN"
                          : "";
-  throw Failure(ExitCodeFor(status.error_code()), status.error_message() + hint);
+  const int exit_code = ExitCodeFor(status.error_code());
+  throw Failure(
+      exit_code, status.error_message() + hint,
+      exit_code == kExitBadInput || status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED);
 }
 
 // Returns false where the server has ended the call.

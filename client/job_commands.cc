@@ -55,7 +55,8 @@ auto WithDataset(const Arguments& arguments, Connection& connection, bool keep, 
     if (!keep) connection.Call(removal);
     return result;
   } catch (const Failure& failure) {
-    if (failure.exit_code() == kExitBadInput) connection.Call(removal);
+    // With a request id, the upload may be an earlier command's, and a retry will want it.
+    if (failure.refused() && arguments.request_id.empty()) connection.Call(removal);
     throw;
   }
 }

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <sstream>
+#include <utility>
 
 #include "client/commands.h"
 #include "client/failure.h"
@@ -19,11 +20,10 @@ v1::ModelSource SourceOf(const Arguments& arguments) {
   std::error_code ignored;
   if (arguments.server.address.empty() || std::filesystem::exists(arguments.id, ignored)) {
     const std::string text = ReadSmallFile(arguments.id);
-    if (!google::protobuf::internal::IsStructurallyValidUTF8(text))
-      throw Failure(kExitBadInput, arguments.id + " is not a model file");
+    if (!IsUtf8(text)) throw Failure(kExitBadInput, arguments.id + " is not a model file");
     source.set_model_file(text);
   } else {
-    source.set_job_id(arguments.id);
+    source.set_job_id(Printable(arguments.id));
   }
   return source;
 }
@@ -94,6 +94,11 @@ void SetForces(const std::string& path, const v1::Model& model, v1::PredictReque
   std::string line;
   std::getline(lines, line);
   const Names header = Cells(line);
+  const Names in_seconds{"T", "TIME", "T (S)", "TIME (S)", "T [S]", "TIME [S]", "T / S", "TIME_S"};
+  if (header.empty() || std::ranges::count(in_seconds, Upper(header[0])) == 0) {
+    throw Failure(kExitBadInput, "--forces: the first column of " + path +
+                                     " must be the time in seconds, named t or time");
+  }
   std::vector<size_t> columns;
   for (const v1::Coordinate& coordinate : model.coordinates()) {
     if (coordinate.force().empty()) continue;
@@ -122,6 +127,13 @@ void SetForces(const std::string& path, const v1::Model& model, v1::PredictReque
     request.add_force_times(value(0));
     for (int k = 0; k < std::ssize(columns); ++k)
       request.mutable_forces(k)->add_values(value(columns[k]));
+  }
+  // A gRPC message holds 4 MiB.
+  if (const size_t most = 500'000 / (1 + columns.size());
+      std::cmp_greater(request.force_times_size(), most)) {
+    throw Failure(kExitBadInput,
+                  fmt::format("--forces: {} has {} rows, but the limit is {}; thin it", path,
+                              request.force_times_size(), most));
   }
   if (request.force_times().empty())
     throw Failure(kExitBadInput, "--forces: " + path + " has no rows");

@@ -24,9 +24,13 @@ std::string EnumWords(const std::string& name) {
   return words;
 }
 
+bool IsUtf8(std::string_view text) {
+  return google::protobuf::internal::IsStructurallyValidUTF8(text.data(),
+                                                             static_cast<int>(text.size()));
+}
+
 std::string Printable(std::string_view text) {
-  const bool valid = google::protobuf::internal::IsStructurallyValidUTF8(
-      text.data(), static_cast<int>(text.size()));
+  const bool valid = IsUtf8(text);
   std::string clean;
   for (size_t i = 0; i < text.size(); ++i) {
     const auto byte = static_cast<unsigned char>(text[i]);

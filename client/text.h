@@ -13,6 +13,8 @@ std::string Upper(std::string text);
 // STATE_QUEUED as "queued", and VERDICT_LAW_FOUND as "law found".
 std::string EnumWords(const std::string& name);
 
+bool IsUtf8(std::string_view text);
+
 // Valid UTF-8 without control characters, so that a name can neither steer a terminal nor break
 // XML.
 std::string Printable(std::string_view text);

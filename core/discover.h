@@ -13,11 +13,11 @@
 #include <vector>
 
 #include "core/base/limits.h"
-#include "core/estimate/prior.h"
-#include "core/estimate/validate.h"
-#include "core/estimate/verdict.h"
+#include "core/estimate/findings.h"
+#include "core/estimate/prior_options.h"
 #include "core/mechanics/model.h"
 #include "core/motion/recording.h"
+#include "core/motion/scale.h"
 
 namespace leastaction {
 

@@ -39,12 +39,15 @@ use_python() {
   local environment visible=(--system-site-packages)
   environment=$cache_dir/python-$(sha256sum <"$1" | cut -c 1-16)
   [[ ${2:-} == isolated ]] && visible=()
-  if [[ ! -e $environment/complete ]]; then
+  mkdir -p "$cache_dir"
+  (
+    flock 9
+    [[ -e $environment/complete ]] && exit
     need_packages python3-venv
     /usr/bin/python3 -m venv --clear "${visible[@]}" "$environment"
     "$environment/bin/pip" install --quiet --disable-pip-version-check -r "$1" >&2
     touch "$environment/complete"
-  fi
+  ) 9>"$environment.lock"
   export PATH=$environment/bin:$PATH
 }
 

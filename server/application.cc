@@ -84,7 +84,8 @@ void Application::KeepHouse() {
   const bool just_back = !store_answers_.exchange(true);
   metrics_.SetReady(ready());
   if (just_back) return Log(Level::kInfo, "the store answers again");
-  Recover(false);
+  // A store that is not shared has no other worker that could have died.
+  if (database_.backend().shared()) Recover(false);
   const auto retention_ms = static_cast<int64_t>(1000 * config_.retention_seconds);
   if (++rounds_ % (retention_ms > 0 ? 4 : 1200) != 0) return;
   if (retention_ms > 0) jobs_.Expire(retention_ms);

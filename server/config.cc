@@ -1,6 +1,7 @@
 #include "server/config.h"
 
 #include <arpa/inet.h>
+#include <fmt/format.h>
 #include <sched.h>
 
 #include <CLI/CLI.hpp>
@@ -41,7 +42,15 @@ void AddFlags(CLI::App& app, Config& c) {
         ->capture_default_str()
         ->group(group);
   };
-  const auto at_least = [](double least) { return CLI::Range(least, 1e15).description(""); };
+  const auto at_least = [](double least) {
+    const auto fault = [least](const std::string& text) {
+      const double value = std::strtod(text.c_str(), nullptr);
+      return value >= least && value <= 1e15
+                 ? ""
+                 : fmt::format("{} is not in the range {} to 1e15", text, least);
+    };
+    return CLI::Validator(fault, "");
+  };
   group = "Service";
   add("--listen", c.listen, "gRPC address: HOST:PORT or unix:PATH");
   add("--http", c.http, "HTTP and dashboard address, or 'off'");

@@ -1,6 +1,8 @@
 #include "core/estimate/choose.h"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 #include "core/estimate/normalise.h"
 #include "core/estimate/revise.h"
@@ -35,9 +37,9 @@ bool FeedsEnergy(const Model& model) {
 }
 
 // Where only noise is left, longer segments pin the coefficients down better. Chaos or a missing
-// term shows as a misfit that rises, and ends it.
-bool Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline) {
-  bool lengthened = false;
+// term shows as a misfit that rises, and ends it unless `mend` can bring it down again.
+void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
+              const std::function<void(Shot&)>& mend = {}) {
   while (shot.misfit.systematic() < 0.15 * shot.misfit.total && shot.misfit.total > 1e-10 &&
          MeanSeconds(motion, shot.segments) * 1.5 < most_seconds) {
     Segments joined = JoinSegments(shot.segments, kLengthening);
@@ -45,13 +47,12 @@ bool Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadl
     const double freed = 2.0 * motion.size() * (shot.segments.size() - joined.size());
     Shot longer = Shoot(motion, shot.model, std::move(joined), deadline,
                         {.tolerance = 1 / shot.misfit.samples});
-    if (!(longer.misfit.total <
-          shot.misfit.total * (1 + (5 * std::sqrt(2 * freed) + 10) / shot.misfit.samples)))
-      break;
+    const double allowed =
+        shot.misfit.total * (1 + (5 * std::sqrt(2 * freed) + 10) / shot.misfit.samples);
+    if (mend && longer.misfit.total > allowed && longer.misfit.total < 30 * allowed) mend(longer);
+    if (!(longer.misfit.total <= allowed)) break;
     shot = std::move(longer);
-    lengthened = true;
   }
-  return lengthened;
 }
 
 Misfit HeldOut(const Motion& motion, const Model& model, const Deadline& deadline) {
@@ -78,7 +79,20 @@ class Chooser {
     for (size_t i = 1; i < candidates.size(); ++i) Consider(candidates[i], segments);
     Revise();
     RoundConstants();
-    if (Lengthen(motion_, choice_.best.training, 9 * motion_.period(), deadline_)) Revise();
+    const size_t before = choice_.best.training.segments.size();
+    const auto mend = [&](Shot& longer) {
+      // A term that is slightly wrong hides in short segments, and shows in long ones.
+      const Choice so_far = std::exchange(choice_, {{longer, choice_.best.held_out}});
+      Revise();
+      longer = std::exchange(choice_, so_far).best.training;
+    };
+    Shot lengthened = choice_.best.training;
+    Lengthen(motion_, lengthened, 9 * motion_.period(), deadline_, mend);
+    if (lengthened.segments.size() < before && !deadline_.passed()) {
+      const Misfit held_out = HeldOut(motion_, lengthened.model, deadline_);
+      choice_.best = {std::move(lengthened), held_out};
+      Revise();
+    }
     return std::move(choice_);
   }
 

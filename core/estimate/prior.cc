@@ -29,6 +29,8 @@ Prior::Prior(const PriorOptions& options, const std::vector<Coordinate>& coordin
         throw InputError(fmt::format("more than {} terms are given", kMostTerms));
       }
       return terms;
+    } catch (const LimitError& error) {
+      throw LimitError(fmt::format("{}: {}", flag, error.what()));
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: {}", flag, error.what()));
     }

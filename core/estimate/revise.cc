@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/parallel.h"
 #include "core/estimate/normal_equations.h"
 #include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
@@ -53,6 +54,29 @@ class LinearisedSearch {
     std::vector<bool> used;
     for (const double value : simulator_.initial_parameters()) used.push_back(value != 0);
     return Solve(std::move(used));
+  }
+
+  // The start with no friction, or with all that the pool has of one kind.
+  Subset Restart(TermKind kind, bool all) const {
+    std::vector<bool> used = Start().used;
+    for (size_t p = 0; p < terms_.size(); ++p) {
+      if (terms_[p]->kind == kind && !prior_.Requires(*terms_[p])) used[p] = all;
+    }
+    return Solve(std::move(used));
+  }
+
+  Subset Descend(Subset subset, const Deadline& deadline) const {
+    for (size_t steps = 0; steps < 2 * terms_.size() && !deadline.passed(); ++steps) {
+      std::optional<Subset> next = Step(subset);
+      if (!next) break;
+      subset = std::move(*next);
+    }
+    return subset;
+  }
+
+  double Advantage(const Subset& of, const Subset& over) const {
+    return worth_(over.misfit, of.misfit) - Price(Terms(of)) + Price(Terms(over)) +
+           10 * (Feeds(over) - Feeds(of));
   }
 
   // The best addition, removal or swap, if any is worth its price.
@@ -134,18 +158,32 @@ class LinearisedSearch {
 std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior,
                                                 const Shot& shot, const std::vector<Term>& pool,
                                                 const Deadline& deadline) {
-  constexpr int kMostSteps = 12;
+  using Subset = LinearisedSearch::Subset;
   const Model wide = Widened(shot.model, pool);
   const LinearisedSearch search(motion, prior, shot, wide, deadline);
-  std::vector<LinearisedSearch::Subset> path{search.Start()};
-  while (path.size() <= kMostSteps && !deadline.passed()) {
-    std::optional<LinearisedSearch::Subset> next = search.Step(path.back());
-    if (!next) break;
-    path.push_back(std::move(*next));
+  // Two wrong terms can stand in for one right one so well that no single step leads away from
+  // them.
+  const Subset start = search.Start();
+  std::vector<Subset> ends{start, search.Restart(TermKind::kDissipation, false),
+                           search.Restart(TermKind::kLagrangian, true)};
+  ParallelFor(ends.size(),
+              [&](size_t k) { ends[k] = search.Descend(std::move(ends[k]), deadline); });
+  Series advantages;
+  for (const Subset& end : ends) advantages.push_back(std::max(0.0, search.Advantage(end, start)));
+  // The linearisation may not hold as far as those, so one careful step comes last.
+  if (std::optional<Subset> step = search.Step(start)) {
+    ends.push_back(std::move(*step));
+    advantages.push_back(0.02);
   }
   std::vector<std::vector<Term>> proposals;
-  if (path.size() > 1) proposals.push_back(search.Terms(path.back()));
-  if (path.size() > 2) proposals.push_back(search.Terms(path[1]));
+  for (auto best = std::ranges::max_element(advantages); *best > 0.01;
+       best = std::ranges::max_element(advantages)) {
+    const Subset& chosen = ends[best - advantages.begin()];
+    proposals.push_back(search.Terms(chosen));
+    for (size_t k = 0; k < ends.size(); ++k) {
+      if (ends[k].used == chosen.used) advantages[k] = 0;
+    }
+  }
   return proposals;
 }
 

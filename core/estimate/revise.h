@@ -7,9 +7,9 @@
 
 namespace leastaction {
 
-// Runs a stepwise search on the shooting problem, linearised about the shot, where a step costs no
-// integration. Returns the terms that it ends with and, if they differ, those after its first step;
-// nothing where no step is worth taking. Their coefficients are first-order estimates.
+// Runs stepwise searches on the shooting problem, linearised about the shot, where a step costs no
+// integration. Returns the sets of terms that promise to be better than the shot's, best first.
+// Their coefficients are first-order estimates.
 std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior,
                                                 const Shot& shot, const std::vector<Term>& pool,
                                                 const Deadline& deadline);

@@ -2,42 +2,13 @@
 // samples just before it.
 #pragma once
 
-#include <cmath>
-#include <string>
-#include <vector>
-
 #include "core/base/deadline.h"
+#include "core/estimate/findings.h"
 #include "core/estimate/shooting.h"
 
 namespace leastaction {
 
-struct Validation {
-  double seconds = 0;                // The length of each forecast.
-  Series errors;                     // The RMS position error, by coordinate.
-  double relative_error = INFINITY;  // The errors over the motion's size, as an RMS.
-
-  // The error beyond noise over that of the best naive extrapolation, in the worst coordinate.
-  double against_extrapolation = INFINITY;
-  bool moves = false;  // Whether the samples hold more than noise.
-};
-
 Validation Validate(const Motion& motion, const Model& model, const Deadline& deadline);
-
-// One piece of the recording beside the model, thinned for drawing.
-struct Trace {
-  std::string name;
-  Series times;
-  std::vector<Series> positions, velocities;  // Measured and smoothed, by coordinate.
-  // Short fitted stretches up to `validation_start`, then one free forecast. NaN where it fails.
-  std::vector<Series> model;
-  double validation_start = 0;
-};
-
-struct LongForecast {
-  std::vector<Trace> traces;
-  double horizon = 0;  // The median time for which the error stays under a fifth of the motion.
-  bool horizon_is_lower_bound = false;  // The recording ended first.
-};
 
 LongForecast ForecastToTheEnd(const Motion& motion, const Shot& shot, const Deadline& deadline);
 

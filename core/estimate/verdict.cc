@@ -16,6 +16,15 @@ namespace {
 constexpr double kNoBetter = 0.3;
 constexpr double kFarBelow = 0.1;
 
+bool IsPackedSeries(const Expr& shape) {
+  if (shape.op() != Op::kPow || shape.root().value < 3 ||
+      shape.root().value != std::round(shape.root().value))
+    return false;
+  return std::ranges::any_of(Summands(shape.Argument()), [](const Expr& part) {
+    return !part.is_constant() && SplitCoefficient(part).first.root().tunable;
+  });
+}
+
 // The most terms of L that involve the same variables in the same way. Several such terms are the
 // start of a series for a function that the search does not have. The sine beside a cosine is only
 // its phase, and a linear term only an origin, so neither counts.
@@ -27,6 +36,8 @@ size_t LongestSeries(const Model& model) {
     auto& group = groups[{CoordinatesIn(term.shape, Quantity::kPosition),
                           CoordinatesIn(term.shape, Quantity::kVelocity)}];
     group.insert(term.shape.op() == Op::kSin ? Cos(term.shape.Argument()) : term.shape);
+    // (1 + k*x**2)**6 is a series too, written short.
+    if (IsPackedSeries(term.shape)) group.insert(-term.shape);
     longest = std::max(longest, group.size());
   }
   return longest;
@@ -69,7 +80,7 @@ Judgement Judge(const Trial& trial, const Validation& validation,
                                          std::min(100 * ratio, 9999.0))};
   }
   const std::string error = Percent(validation.relative_error);
-  if (IsStandIn(model, neighbourhood.cliff)) {
+  if (neighbourhood.stand_in) {
     return {
         Verdict::kApproximate,
         fmt::format("Held-out forecasts miss by {} of the motion, but with a series of terms that "

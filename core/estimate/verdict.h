@@ -8,25 +8,14 @@
 
 namespace leastaction {
 
-enum class Verdict {
-  kLawFound,     // Held-out forecasts are near the noise or far below the motion; more terms add
-                 // little.
-  kApproximate,  // It forecasts, but as a local stand-in for the law.
-  kNoLaw,        // It does little better than extrapolation.
-};
-
-// What the search learnt about models near the chosen one, as ratios of mean squared errors.
+// What the search learnt about models near the chosen one.
 struct Neighbourhood {
-  double cliff = 1;     // How much worse the best model with one term fewer is.
-  double headroom = 1;  // How much better the best longer model is.
-};
-
-struct Judgement {
-  Verdict verdict = Verdict::kNoLaw;
-  std::string reason;  // One sentence.
+  bool stand_in = false;  // See IsStandIn.
+  double headroom = 1;    // How many times smaller the loss of the best longer model is.
 };
 
 // Whether the terms look like a series that stands in for a function which the search lacks.
+// `cliff` is how many times greater the loss is with one parameter fewer.
 bool IsStandIn(const Model& model, double cliff);
 
 Judgement Judge(const Trial& trial, const Validation& validation,

@@ -16,6 +16,15 @@ double AccelerationNoise(const Motion& motion, int i, double half_width) {
   return 11.7 * motion.scales[i].noise * std::sqrt(motion.step / half_width) / Square(half_width);
 }
 
+// Whether the values change gently from point to point. Beside a pole they do not, and a mass that
+// is all spikes would make any residual look small.
+bool IsResolved(const double* values, size_t count) {
+  const Eigen::Map<const Eigen::ArrayXd> x(values, static_cast<Eigen::Index>(count));
+  const Eigen::Index inner = x.size() - 2;
+  return (x.head(inner) - 2 * x.segment(1, inner) + x.tail(inner)).square().sum() <=
+         x.square().sum();
+}
+
 double TrainingSpan(const Piece& piece) {
   return piece.training < 2 ? 0 : piece.times[piece.training - 1] - piece.times[0];
 }
@@ -160,11 +169,14 @@ ColumnPtr WeakForm::Build(const Term& term) const {
   for (size_t k = 0; k < outputs.size(); ++k) targets[k] = &values[k * points()];
   tape.Compile(outputs).Run(Inputs(), targets, points());
 
-  // A total derivative has parts that cancel.
+  // A total derivative has parts that cancel, or that are only rounding.
   double largest_part = 0;
   for (size_t k = 0; k < parts.size(); ++k) {
+    if (term.kind == TermKind::kLagrangian && !IsResolved(targets[k], points())) return nullptr;
     Integrate(*parts[k].weights, targets[k], parts[k].factor, parts[k].sums);
-    largest_part = std::max(largest_part, Rms({parts[k].sums, count}));
+    const double rounding =
+        1e-9 * std::abs(parts[k].factor * targets[k][0]) * Rms(*parts[k].weights);
+    largest_part = std::max({largest_part, Rms({parts[k].sums, count}), rounding});
   }
   double squares = Square(Rms(column->equations)) * coordinates();
   for (const TermColumn::MassEntry& entry : column->mass) squares += Square(Rms(entry.values));

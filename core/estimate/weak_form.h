@@ -43,7 +43,7 @@ class WeakForm {
   // The mean squared residual that noise on the positions alone would leave.
   double noise_loss() const { return noise_loss_; }
 
-  // Null for a term that is undefined somewhere on the data, or that does not affect the motion.
+  // Null for a term that is undefined or singular on the data, or that does not affect the motion.
   ColumnPtr Build(const Term& term) const;
 
   // The positions, velocities and forces at all points, as the inputs of a Tape.

@@ -48,7 +48,7 @@ double Price(const Term& term) {
 
 double Price(const std::vector<Term>& terms) {
   double price =
-      0.6 * TunableMagnitudes(terms).size() + 0.3 * std::popcount(AnglesUsedAsLengths(terms, 1));
+      0.75 * TunableMagnitudes(terms).size() + 0.3 * std::popcount(AnglesUsedAsLengths(terms, 1));
   for (const Term& term : terms) {
     price += Price(term);
     // A sine beside its cosine is no new idea, only an offset of the angle.

@@ -87,6 +87,12 @@ Expr Rewrite(const Expr& expr, const Replacement& replace) {
   return stack.back();
 }
 
+Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree) {
+  return Rewrite(expr, [&](const Node&, size_t i) {
+    return i == index ? std::optional(subtree) : std::nullopt;
+  });
+}
+
 Expr Derivative(const Expr& expr, Variable variable) {
   if ((CoordinatesIn(expr, variable.quantity) >> variable.coordinate & 1) == 0) return 0.0;
   if (expr.op() == Op::kVariable) return 1.0;

@@ -27,6 +27,8 @@ bool IsFinite(const Expr& expr);
 using Replacement = std::function<std::optional<Expr>(const Node& node, size_t index)>;
 Expr Rewrite(const Expr& expr, const Replacement& replace);
 
+Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree);
+
 Expr Derivative(const Expr& expr, Variable variable);
 
 // Multiplies out products of sums. Powers of sums stay.

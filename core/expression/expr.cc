@@ -215,6 +215,10 @@ Expr Apply(Op function, const Expr& argument) {
     return Constant(ApplyToNumber(function, argument.root().value), argument.root().tunable);
   }
   if (function == Op::kLog && argument.op() == Op::kExp) return argument.Argument();
+  if (function == Op::kLog && argument.op() == Op::kPow &&
+      std::fmod(argument.root().value, 2) != 0) {
+    return argument.root().value * Log(argument.Argument());
+  }
   if (function == Op::kExp) {
     const auto [exponent, rest] = SplitCoefficient(argument);
     if (rest.op() == Op::kLog && !exponent.root().tunable)

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "core/base/error.h"
+
 namespace leastaction {
 namespace {
 
@@ -54,9 +56,11 @@ double LocalRoughness(const Series& t, const Series& x, size_t row) {
 
 // A glitch is a few rows without which the signal is as smooth as around them. A sharp feature of
 // the motion itself stays rough when rows are taken out.
-void MarkGlitches(const Series& t, const Series& x, std::vector<bool>& drop) {
+void MarkGlitches(const Series& t, const Series& x, std::vector<bool>& drop,
+                  const Deadline& deadline) {
   const double floor = std::max(EstimateNoise(t, x), 2e-4 * StandardDeviation(x));
   for (size_t first = 0; first + kStencil <= t.size(); ++first) {
+    if (first % 65536 == 65535 && deadline.passed()) throw Interrupted();
     if (!(RoughnessAt(t, x, first) > 6 * floor)) continue;
     double peak = 0;
     for (size_t i = first; i < first + kStencil && i + kStencil <= t.size(); ++i) {
@@ -145,11 +149,11 @@ double EstimateNoise(std::span<const double> times, std::span<const double> valu
   return Quantile(roughness, 0.8) / 1.2816;
 }
 
-void Clean(Trajectory& trajectory, Removed& removed) {
+void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline) {
   removed.incomplete += DropIncomplete(trajectory);
   if (trajectory.times.size() < 20) return;
   std::vector<bool> drop(trajectory.times.size());
-  for (const Series& x : trajectory.positions) MarkGlitches(trajectory.times, x, drop);
+  for (const Series& x : trajectory.positions) MarkGlitches(trajectory.times, x, drop, deadline);
   removed.glitches += DropRows(trajectory, drop);
   if (trajectory.times.size() < 20) return;
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <span>
 
+#include "core/base/deadline.h"
 #include "core/motion/recording.h"
 
 namespace leastaction {
@@ -15,8 +16,9 @@ struct Removed {
   size_t resting = 0;
 };
 
-// Removes rows with a missing value, glitches, a held start and a motionless tail.
-void Clean(Trajectory& trajectory, Removed& removed);
+// Removes rows with a missing value, glitches, a held start and a motionless tail. Throws
+// Interrupted once the deadline has passed.
+void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline);
 
 // The standard deviation of the white noise on a smooth signal. Too large for coarse, clean data.
 double EstimateNoise(std::span<const double> times, std::span<const double> values);

@@ -79,9 +79,9 @@ void Distribute(Sheet& sheet, size_t c, Recording& recording) {
   }
 }
 
-void CleanAll(Recording& recording) {
+void CleanAll(Recording& recording, const Deadline& deadline) {
   Removed removed;
-  for (Trajectory& trajectory : recording.trajectories) Clean(trajectory, removed);
+  for (Trajectory& trajectory : recording.trajectories) Clean(trajectory, removed, deadline);
   const size_t short_runs = std::erase_if(recording.trajectories, [](const Trajectory& run) {
     return run.times.size() < kFewestRowsInRun;
   });
@@ -130,9 +130,11 @@ void CheckUsable(const Recording& recording) {
 
 }  // namespace
 
-Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, const Limits& limits) {
+Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, const Limits& limits,
+                    const Deadline& deadline) {
   CheckArguments(tables, options, limits);
   Sheet sheet = BuildSheet(std::move(tables), options);
+  if (deadline.passed()) throw Interrupted();
   AssignRoles(sheet, options, limits);
   Recording recording{.coordinates = DescribeCoordinates(sheet), .report = std::move(sheet.report)};
   const std::vector<Series> unfilled(recording.coordinates.size());
@@ -142,7 +144,7 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
   }
   for (size_t c = 0; c < sheet.channels.size(); ++c) Distribute(sheet, c, recording);
   sheet = {};
-  CleanAll(recording);
+  CleanAll(recording, deadline);
   CheckUsable(recording);
   return recording;
 }

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/deadline.h"
 #include "core/base/limits.h"
 #include "core/motion/recording.h"
 #include "core/table/table.h"
@@ -26,8 +27,9 @@ struct ColumnOptions {
 };
 
 // Finds the runs, the coordinates and their units, and removes glitches and rests. The report says
-// all that was done. Throws InputError, whose message names the line or the flag.
+// all that was done. Throws InputError, whose message names the line or the flag, or
+// Interrupted once the deadline has passed.
 Recording Interpret(std::vector<Table> tables, const ColumnOptions& options = {},
-                    const Limits& limits = {});
+                    const Limits& limits = {}, const Deadline& deadline = {});
 
 }  // namespace leastaction

@@ -112,7 +112,11 @@ void MeasureScales(Motion& motion) {
         a.push_back(piece.Acceleration(i, piece.times[row]));
       }
     }
-    const auto [lowest, highest] = std::ranges::minmax(q);
+    auto [lowest, highest] = std::pair(std::ranges::min(q), std::ranges::max(q));
+    for (const Piece& piece : motion.pieces) {
+      lowest = std::min(lowest, std::ranges::min(piece.positions[i]));
+      highest = std::max(highest, std::ranges::max(piece.positions[i]));
+    }
     const auto [slowest, fastest] = std::ranges::minmax(v);
     motion.scales.push_back(
         {Mean(q), StandardDeviation(q), Rms(v), Rms(a), 0, lowest, highest, slowest, fastest});

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/motion/recording.h"
+#include "core/motion/scale.h"
 #include "core/motion/spline.h"
 
 namespace leastaction {
@@ -23,17 +24,6 @@ struct Piece {
   std::vector<Series> positions;  // Raw; where sampling is very dense, means of neighbours.
   size_t training = 0;            // The samples before this one train; the rest validate.
   std::vector<Spline> position_curves, velocity_curves, force_curves;  // The last two may be empty.
-};
-
-// The sizes of one coordinate's motion.
-struct Scale {
-  double mean = 0;
-  double position = 0;      // Standard deviation.
-  double velocity = 0;      // Root mean square.
-  double acceleration = 0;  // Root mean square.
-  double noise = 0;         // Standard deviation of one sample in a Piece.
-  double lowest = 0, highest = 0;
-  double slowest = 0, fastest = 0;  // The range of the signed velocity.
 };
 
 // A recording made ready for fitting.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/estimate/normalise.h"
+#include "core/search/sparse/dictionary.h"
 #include "core/search/sparse/sparse.h"
 
 namespace leastaction {
@@ -30,6 +31,12 @@ std::vector<Term> Pool(const SearchContext& context, const Operators& operators,
     if (term.shape.op() == Op::kCos && operators.sin)
       pool.push_back({term.kind, Sin(term.shape.Argument())});
   }
+  // Under much noise the weak form can prefer an odd term to a plain spring.
+  const int n = context.form.coordinates();
+  for (int i = 0; i < n && context.form.noise_loss() > 1e-4; ++i) {
+    for (int j = i; j < std::min(n, i + 3); ++j)
+      pool.push_back({TermKind::kLagrangian, Position(i) * Position(j)});
+  }
   std::ranges::copy(OptionalTerms(context), std::back_inserter(pool));
   return pool;
 }
@@ -40,9 +47,18 @@ Neighbourhood Survey(const SearchContext& context, const Front& front, const Mod
                        [](const Term& term) { return term.kind == TermKind::kForce; });
   if (terms.size() > model.terms.size()) terms.back().coefficient = 1;
   const WeakFit fit = FitCoefficients(context.form, FromTerms(context.form, terms));
-  if (!fit.valid()) return {};
-  return {front.CliffBefore(fit),
-          fit.loss / (front.Members().back()->loss + kLossFloor + context.form.noise_loss())};
+  Model found = model;
+  std::erase_if(found.terms, [&](const Term& term) { return context.prior.Requires(term); });
+  if (!fit.valid()) return {IsStandIn(found, 1)};
+  double least = front.Members().back()->loss;
+  // The search has not tried friction that the user ruled out, but the verdict must.
+  if (context.prior.frictionless) {
+    const auto moves = RankAdditions(context.form, fit,
+                                     BuildColumns(context, FrictionTerms(context.form.motion())));
+    if (!moves.empty()) least = std::min(least, moves[0].loss);
+  }
+  return {IsStandIn(found, front.CliffBefore(fit)),
+          fit.loss / (least + kLossFloor + context.form.noise_loss())};
 }
 
 }  // namespace
@@ -75,14 +91,15 @@ Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
   Assessment assessment{{{follow(Samples::kTraining), follow(Samples::kValidation).misfit}},
                         Validate(motion, model, context.deadline)};
   // Terms that the optimiser left at next to nothing are no series.
-  Trial trimmed = assessment.choice.best;
+  Model trimmed = model;
   const WeakFit fit = FromTerms(context.form, model.terms);
-  std::vector<Term>& terms = trimmed.training.model.terms = fit.Terms();
+  std::vector<Term>& terms = trimmed.terms = fit.Terms();
   for (size_t k = terms.size(); k-- > 0;) {
     if (std::abs(fit.coefficients[k]) < 1e-4 * Rms(fit.coefficients))
       terms.erase(terms.begin() + static_cast<ptrdiff_t>(k));
   }
-  assessment.judgement = Judge(trimmed, assessment.validation, {});
+  assessment.judgement =
+      Judge(assessment.choice.best, assessment.validation, {IsStandIn(trimmed, 1)});
   return assessment;
 }
 

@@ -63,10 +63,14 @@ class RowReader {
   void ReadPreamble() {
     std::vector<PreambleLine> preamble;
     size_t count = 0;
-    for (;; ++count) {
+    while (true) {
       if (!lines_.Next()) throw InputError("no line has a number in each of its columns");
       SplitCells(lines_.line(), dialect_.separator, cells_);
-      if (!IsComment(lines_.line()) && dialect_.Fits(cells_)) break;
+      // Below a header, a row that starts with a number is data even if it is faulty.
+      const bool faulty_row = count > 0 && cells_.size() == width() &&
+                              dialect_.Read(cells_[0]).kind == Cell::Kind::kNumber;
+      if (!IsComment(lines_.line()) && (faulty_row || dialect_.Fits(cells_))) break;
+      count += !IsComment(lines_.line());
       if (preamble.size() == 64) preamble.erase(preamble.begin());
       preamble.push_back({lines_.line(), lines_.number()});
     }

@@ -62,17 +62,24 @@ class UploadCall : public RouteCall {
 
   v1::Job Fit(const v1::Dataset& dataset) {
     job_.set_dataset_id(dataset.id());
+    v1::Job job;
     try {
-      return service_.CreateJob(job_);
+      job = service_.CreateJob(job_);
     } catch (const StoreError&) {
       throw;  // The job may exist after all.
     } catch (const std::exception&) {
-      // The caller never learns this dataset's id, so nobody else could delete it.
-      v1::DeleteDatasetRequest removal;
-      removal.set_id(dataset.id());
-      if (dataset.id() == upload_->id()) service_.DeleteDataset(removal);
+      DropIfNew(dataset);
       throw;
     }
+    if (job.dataset_id() != dataset.id()) DropIfNew(dataset);
+    return job;
+  }
+
+  // The caller never learns the id of a dataset that no job names, so nobody else could delete it.
+  void DropIfNew(const v1::Dataset& dataset) {
+    v1::DeleteDatasetRequest removal;
+    removal.set_id(dataset.id());
+    if (dataset.id() == upload_->id()) service_.DeleteDataset(removal);
   }
 
   Service& service_;

@@ -42,7 +42,7 @@ Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
                                                         TableOptionsFrom(options), limits, deadline)
                                             : SampleTable(file, store.ReadFile(dataset, f)));
   }
-  return Interpret(std::move(tables), ColumnOptionsFrom(options), limits);
+  return Interpret(std::move(tables), ColumnOptionsFrom(options), limits, deadline);
 }
 
 v1::Job RunFit(DatasetStore& store, const Config& config, const v1::Job& job, int threads,

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/error.h"
+#include "core/estimate/prior.h"
 #include "server/convert/from_api.h"
 #include "server/convert/model_file.h"
 #include "server/convert/to_api.h"

@@ -52,3 +52,5 @@ ${asset_table}.quad 0, 0, 0
 .section .note.GNU-stack,\"\",%progbits
 ")
 set_source_files_properties(${assets_source} PROPERTIES OBJECT_DEPENDS "${asset_files}")
+set(KATEX_LICENSE /usr/share/doc/libjs-katex/copyright PARENT_SCOPE)
+set(UPLOT_LICENSE ${UPLOT_DIR}/../LICENSE PARENT_SCOPE)

@@ -53,6 +53,8 @@ class Breeder {
         dictionary_(dictionary),
         cache_(form_) {}
 
+  const Grammar& grammar() const { return grammar_; }
+
   WeakFit Child(const Archive<WeakFit>& archive, Random& random) {
     const WeakFit& parent = archive.Parent(random);
     const double draw = random.Uniform();
@@ -257,9 +259,9 @@ int Patience(const SearchContext& context, const Front& front) {
 
 // Tunes and simplifies the knee to the end. Returns the result, which is also on the front.
 WeakFit PolishKnee(const SearchContext& context, Breeder& breeder, Front& front) {
-  WeakFit fit =
-      SnapConstants(context, Prune(context, FitInnerConstants(context.form, front.Knee())));
-  fit = Prune(context, std::move(fit));
+  WeakFit fit = Prune(context, FitInnerConstants(context.form, front.Knee()));
+  fit = Prune(context,
+              SnapConstants(context, SimplifyTerms(context, breeder.grammar(), std::move(fit))));
   if (!fit.valid()) return fit;
   Front local(context.form);
   Eliminate(context, fit, local);

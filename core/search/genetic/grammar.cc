@@ -13,12 +13,6 @@ constexpr size_t kMostNodes = 32;
 constexpr std::array kExponents{0.5,  0.5,  0.5, -0.5, -0.5, -0.5, -1.0, -1.0,
                                 -1.0, -2.0, 1.5, -1.5, -3.0, 2.0,  -6.0};
 
-Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree) {
-  return Rewrite(expr, [&](const Node&, size_t i) {
-    return i == index ? std::optional(subtree) : std::nullopt;
-  });
-}
-
 // c·x as ±x, and a sum scaled so that its constant, or else its first term, has the size one.
 Expr UnitLeading(const Expr& base) {
   std::vector<Expr> terms = Summands(base);

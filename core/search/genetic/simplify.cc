@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
 
 namespace leastaction {
@@ -9,6 +10,32 @@ namespace {
 
 bool NoWorse(double loss, double before, double share) {
   return loss < before * (1 + share) + 0.3 * kLossFloor;
+}
+
+Expr WithoutConstant(const Expr& sum) {
+  std::vector<Expr> terms = Summands(sum);
+  if (terms.back().is_constant()) terms.pop_back();
+  return Sum(terms);
+}
+
+// Tuning can drive a function into a limit where it is really a plainer one: exp(εx) is x, and
+// (1 + εx)**(k/ε) is exp(kx). A factor can turn out to be idle, too.
+std::vector<Expr> PlainerForms(const Expr& shape) {
+  std::vector<Expr> limits;
+  for (size_t index = 0; index < shape.nodes().size(); ++index) {
+    const Expr part = shape.Subtree(index);
+    const auto add = [&](const Expr& plainer) {
+      limits.push_back(WithSubtree(shape, index, plainer));
+    };
+    if (part.op() == Op::kMul) {
+      for (const Expr& factor : part.Children()) add(part / factor);
+    }
+    if (part.root().arity != 1) continue;
+    const Expr inner = WithoutConstant(part.Argument());
+    add(part.op() == Op::kCos ? Pow(inner, 2) : inner);
+    if (part.op() == Op::kPow && Contains(part, Op::kAdd)) add(Exp(part.root().value * inner));
+  }
+  return limits;
 }
 
 bool IsWave(const Expr& factor) { return factor.op() == Op::kSin || factor.op() == Op::kCos; }
@@ -25,6 +52,29 @@ WeakFit Prune(const SearchContext& context, WeakFit fit) {
     WeakFit smaller = FitCoefficients(context.form, fit.Without(move->index));
     if (!NoWorse(smaller.loss, fit.loss, 0.15)) break;
     fit = DropNegativeFriction(context, std::move(smaller));
+  }
+  return fit;
+}
+
+WeakFit SimplifyTerms(const SearchContext& context, const Grammar& grammar, WeakFit fit) {
+  for (size_t k = 0; fit.valid() && k < fit.columns.size() && !context.deadline.passed();) {
+    const Term term = fit.columns[k]->term;
+    const bool open = term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
+                      !TunableMagnitudes({term}).empty();
+    const bool simplified =
+        open && std::ranges::any_of(PlainerForms(term.shape), [&](const Expr& limit) {
+          WeakFit plainer = fit.Without(k);
+          for (const Expr& shape : grammar.Shapes(limit)) {
+            ColumnPtr column = context.form.Build({term.kind, shape});
+            if (column && !plainer.Has(column->term)) plainer = plainer.With(std::move(column));
+          }
+          plainer = Prune(context, FitInnerConstants(context.form, std::move(plainer), 6));
+          const bool accepted = NoWorse(plainer.loss, fit.loss, 0.1) &&
+                                Price(plainer.Terms()) < Price(fit.Terms()) - 0.01;
+          if (accepted) fit = std::move(plainer);
+          return accepted;
+        });
+    k = simplified ? 0 : k + 1;
   }
   return fit;
 }

@@ -3,12 +3,16 @@
 
 #include <vector>
 
+#include "core/search/genetic/grammar.h"
 #include "core/search/stepwise.h"
 
 namespace leastaction {
 
 // Drops the terms that add next to nothing.
 WeakFit Prune(const SearchContext& context, WeakFit fit);
+
+// Replaces functions with the plainer ones that their tuned constants have made of them.
+WeakFit SimplifyTerms(const SearchContext& context, const Grammar& grammar, WeakFit fit);
 
 // Ties inner constants that are nearly equal, and rounds those near zero or a simple number.
 WeakFit SnapConstants(const SearchContext& context, WeakFit fit);
