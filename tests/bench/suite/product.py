@@ -43,9 +43,9 @@ class Api:
         self._connection = http.client.HTTPConnection(server.http, timeout=300)
 
     def reconnect(self) -> None:
-        """Call after a pause, in which the server may have dropped the connection."""
+        """Leaves a connection that the server has accepted and keeps alive."""
         self._connection.close()
-        self._connection.connect()
+        self.call("GET", "/healthz")
 
     def call(self, method: str, path: str, body: bytes | None = None, kind: str = "") -> bytes:
         self._connection.request(method, path, body, {"Content-Type": kind} if kind else {})

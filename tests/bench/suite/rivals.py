@@ -14,6 +14,8 @@ from support.servers import ROOT, clean_environment
 
 PEERS = ["PySINDy", "py-xl-sindy", "pyoperon"]
 TIMEOUT_SECONDS = 60
+# A peer may use every core, as we do, and is not made to compile its modules at each start.
+ENVIRONMENT = clean_environment(OPENBLAS_NUM_THREADS=str(CORES), PYTHONDONTWRITEBYTECODE="")
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,12 @@ def _adapter(peer: str) -> str:
 
 @cache
 def _install(peer: str) -> str | RunError:
-    # Importing once shows that it runs here, and keeps a cold disk out of the timings.
+    # One import shows that it runs here, and keeps compiling and a cold disk out of the timings.
     script = 'source scripts/common.sh; use_python "$1" isolated; python -c "import $2" >&2'
     command = ["bash", "-c", f"{script}; command -v python", "bash"]
     command += [f"tests/bench/requirements/{peer.lower()}.txt", _adapter(peer)]
     try:
-        return measure(command, clean_environment(), timeout=1200)[0].strip()
+        return measure(command, ENVIRONMENT, timeout=1200)[0].strip()
     except RunError as error:
         return RunError(f"does not install or start here ({error})")
 
@@ -74,12 +76,11 @@ def search_seconds(settings: Settings) -> int:
 
 
 def run(peer: str, problem: Problem, seconds: int = 0) -> tuple[list[dict], Usage]:
-    """The peer's whole process. It may use every core, as we do."""
+    """The peer's whole process."""
     task = asdict(problem.hints) | {"path": str(problem.path), "window": problem.window}
     task |= {"seconds": seconds, "threads": CORES}
     command = [_python(peer), "-m", _adapter(peer), json.dumps(task)]
-    environment = clean_environment(OPENBLAS_NUM_THREADS=str(CORES))
-    output, usage = measure(command, environment, TIMEOUT_SECONDS + seconds)
+    output, usage = measure(command, ENVIRONMENT, TIMEOUT_SECONDS + seconds)
     return json.loads(output.splitlines()[-1]), usage
 
 

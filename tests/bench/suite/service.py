@@ -4,24 +4,26 @@ import contextlib
 import sqlite3
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
 from bench.suite.product import Api
 from bench.suite.report import duration, faster_row, within_row
 from bench.suite.settings import Settings
-from bench.suite.systems import System
+from bench.suite.systems import DOUBLE, System
 from support.servers import Server
-from support.systems import OSCILLATOR, PENDULUM
+from support.systems import OSCILLATOR
 
 COMMITS = 3  # A job is queued, taken and ended.
 TRIVIAL = System("trivial", OSCILLATOR, [[1, 0]], [], seconds=10, step=0.1)
-QUEUED = System("queued", PENDULUM, [[2.5, 0], [1, 0]], [], noise=0.01)
+QUEUED = replace(DOUBLE, seconds=10, step=0.02, noise=0.01)
 
 
-def _median_seconds(action: Callable[[], object], repeats: int) -> float:
+def _median_seconds(action: Callable, repeats: int, prepare: Callable = lambda: None) -> float:
     times = []
     for _ in range(repeats):
+        prepare()
         began = time.perf_counter()
         action()
         times.append(time.perf_counter() - began)
@@ -48,7 +50,8 @@ def trivial_job(settings: Settings) -> None:
             jobs.append(api.create(dataset))
             api.events(jobs[-1])
 
-        whole = _median_seconds(create_and_watch, repeats)
+        # An event stream ends its connection, so the next is opened outside the timing.
+        whole = _median_seconds(create_and_watch, repeats, api.reconnect)
         fit = median(api.result(job)["elapsedSeconds"] for job in jobs)
         call = _median_seconds(lambda: api.call("GET", "/healthz"), repeats)
     commits = COMMITS * _commit_seconds(folder, repeats)
