@@ -172,8 +172,8 @@ def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]
             faults.append(inject(kind, servers, stories, postgres, options.lease))
             print(f"{turn + 1}/{len(kinds)}: {kind}", file=sys.stderr)
         errors = Counter(repr(error) for job in jobs if (error := job.exception()))
-        for error, count in errors.items():
-            print(f"{count} clients failed: {error}", file=sys.stderr)
+        for text, count in errors.items():
+            print(f"{count} clients failed: {text}", file=sys.stderr)
 
         def query(sql: str) -> list:
             if postgres:

@@ -36,7 +36,7 @@ class Crowd:
             try:
                 await asyncio.wait_for(client, timeout)
             except Exception as error:
-                self.errors[repr(error)] += 1
+                self.errors[f"{client.__name__.strip('_')}: {error!r}"] += 1
 
         clients = [self._watcher(i) for i in range(watchers)]
         clients += [self._uploader(i) for i in range(uploaders)]
