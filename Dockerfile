@@ -11,8 +11,9 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/*
 
 FROM tools AS build
+ARG WERROR=OFF
 COPY . .
-RUN cmake -B build -G Ninja \
+RUN cmake -B build -G Ninja -DLEASTACTION_WERROR="$WERROR" \
  && ninja -C build -j "$(nproc)" \
  && cmake --install build --strip --component runtime --prefix /runtime
 
@@ -25,7 +26,7 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --user-group --no-log-init --home-dir /data --shell /usr/sbin/nologin leastaction \
  && install -d -o leastaction -g leastaction /data
-COPY --from=build /runtime/bin/ /usr/local/bin/
+COPY --from=build /runtime/ /usr/local/
 # These addresses are beyond loopback, so the server starts only with LEASTACTION_TOKEN_FILE or
 # LEASTACTION_ALLOW_ANONYMOUS.
 ENV LEASTACTION_LISTEN=0.0.0.0:50051 \
