@@ -32,15 +32,15 @@ class Crowd:
     errors: Counter[str] = field(default_factory=Counter)
 
     async def run(self, watchers: int, uploaders: int, timeout: float) -> None:
-        async def count_errors(client: Coroutine) -> None:
+        async def count_errors(kind: str, client: Coroutine) -> None:
             try:
                 await asyncio.wait_for(client, timeout)
             except Exception as error:
-                self.errors[f"{client.__name__.strip('_')}: {error!r}"] += 1
+                self.errors[f"{kind}: {error!r}"] += 1
 
-        clients = [self._watcher(i) for i in range(watchers)]
-        clients += [self._uploader(i) for i in range(uploaders)]
-        await asyncio.gather(*map(count_errors, clients))
+        clients = [count_errors("watcher", self._watcher(i)) for i in range(watchers)]
+        clients += [count_errors("uploader", self._uploader(i)) for i in range(uploaders)]
+        await asyncio.gather(*clients)
 
     def _connect(self, by_grpc: bool) -> Any:
         if by_grpc:
