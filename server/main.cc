@@ -27,8 +27,8 @@ void PrepareProcess() {
   }
   // A fit frees and takes the same scratch arrays all the time; giving each back to the kernel is
   // slow. Large buffers, such as a file's bytes, do go back at once.
-  mallopt(M_TRIM_THRESHOLD, 16 << 20);
-  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 4 << 20);
+  mallopt(M_MMAP_THRESHOLD, 500 << 10);
 }
 
 // Threads inherit the mask, so this comes before the first of them.

@@ -35,18 +35,21 @@ class LinearisedSearch {
                    const Deadline& deadline)
       : prior_(prior),
         misfit_(shot.misfit),
-        worth_(shot.misfit, shot.model.terms),
+        worth_(shot.misfit, HasDryFriction(shot.model.terms)),
         simulator_(motion, wide, true) {
     reduced_ = NormalEquations(motion, simulator_, shot, simulator_.initial_parameters(), deadline)
                    .Reduce(1e-12);
     for (const Term& term : wide.terms) {
-      if (!term.fixed) terms_.push_back(&term);
+      if (term.fixed) continue;
+      terms_.push_back(&term);
+      // What a term costs depends on its company.
+      std::vector<Term> others = shot.model.terms;
+      std::erase_if(others, [&](const Term& other) { return other.SameShape(term); });
+      const double without = Price(others);
+      others.push_back(term);
+      prices_.push_back(Price(others) - without);
     }
-    for (size_t s = 0; s < shot.segments.size(); ++s) {
-      for (size_t row = 0; row < shot.residuals[s].size(); ++row) {
-        loss_ += RobustLoss(shot.residuals[s][row] / shot.spreads[row % motion.size()]);
-      }
-    }
+    for (size_t s = 0; s < shot.segments.size(); ++s) loss_ += SegmentLoss(shot, s, shot.spreads);
     loss_ = std::max(loss_, 0.5 * misfit_.samples);
   }
 
@@ -75,8 +78,11 @@ class LinearisedSearch {
   }
 
   double Advantage(const Subset& of, const Subset& over) const {
-    return worth_(over.misfit, of.misfit) - Price(Terms(of)) + Price(Terms(over)) +
-           10 * (Feeds(over) - Feeds(of));
+    const std::vector<Term> ours = Terms(of);
+    const std::vector<Term> theirs = Terms(over);
+    return worth_(over.misfit, of.misfit,
+                  CountLagrangianTerms(ours) != CountLagrangianTerms(theirs)) -
+           Price(ours) + Price(theirs) + 10 * (Feeds(over) - Feeds(of));
   }
 
   // The best addition, removal or swap, if any is worth its price.
@@ -89,13 +95,15 @@ class LinearisedSearch {
       for (const size_t p : toggled) {
         if (used[p] && prior_.Requires(*terms_[p])) return;
         used[p] = !used[p];
-        price += used[p] ? Price(*terms_[p]) : -Price(*terms_[p]);
+        price += used[p] ? prices_[p] : -prices_[p];
       }
       Subset next = Solve(std::move(used));
-      double gain = worth_(from.misfit, next.misfit) - price;
+      const bool resizes =
+          toggled.size() == 1 && terms_[*toggled.begin()]->kind == TermKind::kLagrangian;
+      const double worth = worth_(from.misfit, next.misfit, resizes);
+      double gain = worth - price;
       if (Feeds(next)) gain = -INFINITY;
-      if (Feeds(from) && price < 0)
-        gain = 1e3 + worth_(from.misfit, next.misfit) - (Feeds(next) ? 500 : 0);
+      if (Feeds(from) && price < 0) gain = 1e3 + worth - (Feeds(next) ? 500 : 0);
       if (gain > most) {
         most = gain;
         best = std::move(next);
@@ -150,6 +158,7 @@ class LinearisedSearch {
   Simulator simulator_;
   NormalEquations::Reduced reduced_;
   std::vector<const Term*> terms_;  // Of the first parameters; inner constants follow them.
+  Series prices_;
   double loss_ = 0;
 };
 

@@ -9,6 +9,9 @@ namespace {
 
 constexpr double kSmallestSpread = 3e-8;  // Of the motion's size.
 constexpr double kFinest = 16;
+// Of the residual. An integrator that is let off more lightly loses energy, which reads as
+// friction.
+constexpr double kStepErrorShare = 0.15;
 
 class Shooter {
  public:
@@ -53,17 +56,9 @@ class Shooter {
         });
   }
 
-  double SegmentLoss(const Shot& shot, size_t s) const {
-    double loss = 0;
-    for (size_t row = 0; row < Rows(shot.segments[s]); ++row) {
-      loss += RobustLoss(shot.residuals[s][row] / shot_.spreads[row % motion_.size()]);
-    }
-    return loss;
-  }
-
   double Loss(const Shot& shot) const {
     double loss = 0;
-    for (size_t s = 0; s < shot.segments.size(); ++s) loss += SegmentLoss(shot, s);
+    for (size_t s = 0; s < shot.segments.size(); ++s) loss += SegmentLoss(shot, s, shot_.spreads);
     return loss;
   }
 
@@ -92,12 +87,13 @@ class Shooter {
     bool changed = false;
     for (size_t s = 0; s < shot_.segments.size(); ++s) {
       double excess = 0;
-      for (int i = 0; i < motion_.size(); ++i) excess += step_errors_[s][i] / shot_.spreads[i];
+      for (int i = 0; i < motion_.size(); ++i)
+        excess += step_errors_[s][i] / (kStepErrorShare * shot_.spreads[i] * motion_.size());
       double& fineness = shot_.segments[s].fineness;
       // A long step can also leave the model's domain, so a lost segment gets a second try.
       if (!std::isfinite(excess)) excess = fineness < 4 ? 1e3 : 0;
-      if (excess < 1.5 * motion_.size() || fineness >= kFinest) continue;
-      fineness = std::min(kFinest, fineness * std::min(4.0, 1.3 * std::pow(excess, 0.25)));
+      if (excess < 1.2 || fineness >= kFinest) continue;
+      fineness = std::min(kFinest, fineness * std::min(4.0, 1.15 * std::pow(excess, 0.25)));
       changed = true;
     }
     if (!changed) return false;
@@ -142,7 +138,7 @@ class Shooter {
   // rest.
   void KeepBetterSegments(Shot& trial) const {
     for (size_t s = 0; s < trial.segments.size(); ++s) {
-      if (SegmentLoss(trial, s) < SegmentLoss(shot_, s)) continue;
+      if (SegmentLoss(trial, s, shot_.spreads) < SegmentLoss(shot_, s, shot_.spreads)) continue;
       trial.segments[s] = shot_.segments[s];
       trial.residuals[s] = shot_.residuals[s];
     }
@@ -191,6 +187,15 @@ Shot Shoot(const Motion& motion, const Model& model, Segments segments, const De
   Shooter shooter(motion, model, std::move(segments), deadline, options.free_parameters);
   shooter.Minimise(options);
   return shooter.Finish();
+}
+
+double SegmentLoss(const Shot& shot, size_t segment, const Series& spreads) {
+  const size_t rows =
+      (shot.segments[segment].fitted_end - shot.segments[segment].begin) * spreads.size();
+  double loss = 0;
+  for (size_t row = 0; row < rows; ++row)
+    loss += RobustLoss(shot.residuals[segment][row] / spreads[row % spreads.size()]);
+  return loss;
 }
 
 void EstimateErrors(const Motion& motion, Shot& shot, const Deadline& deadline) {

@@ -39,6 +39,9 @@ struct ShootingOptions {
 Shot Shoot(const Motion& motion, const Model& model, Segments segments, const Deadline& deadline,
            const ShootingOptions& options = {});
 
+// The robust loss of one segment's fitted samples, in units of the given spreads.
+double SegmentLoss(const Shot& shot, size_t segment, const Series& spreads);
+
 // Fills in the standard errors of the shot's model. Where the residuals are not white, the scatter
 // between segments widens them.
 void EstimateErrors(const Motion& motion, Shot& shot, const Deadline& deadline);

@@ -15,6 +15,8 @@ namespace {
 // Errors beyond noise, as shares of the error of naive extrapolation.
 constexpr double kNoBetter = 0.3;
 constexpr double kFarBelow = 0.1;
+constexpr double kNegligible =
+    0.005;  // What counts instead, where a longer model would do much better.
 
 bool IsPackedSeries(const Expr& shape) {
   if (shape.op() != Op::kPow || shape.root().value < 3 ||
@@ -53,7 +55,7 @@ std::string Percent(double share) {
 // series, the steeper the cliff before it has to be.
 bool IsStandIn(const Model& model, double cliff) {
   const size_t n = model.size();
-  const size_t terms = std::ranges::count(model.terms, TermKind::kLagrangian, &Term::kind);
+  const size_t terms = CountLagrangianTerms(model.terms);
   const size_t series = LongestSeries(model);
   const size_t usual_most = n * (n + 1) / 2 + 3 * n;
   if (series > 4 || terms > 2 * usual_most) return true;
@@ -69,7 +71,7 @@ Judgement Judge(const Trial& trial, const Validation& validation,
             "No held-out forecast could be made, so nothing vouches for the model."};
   if (!validation.moves)
     return {Verdict::kNoLaw, "The held-out samples are noise: they hold no motion to forecast."};
-  const bool at_floor = Worth(trial.training.misfit, model.terms).at_floor() &&
+  const bool at_floor = IsAtFloor(trial.training.misfit, HasDryFriction(model.terms)) &&
                         trial.training.misfit.total < 0.1 &&
                         trial.held_out.total < 2 * trial.training.misfit.total + 1e-8;
   const double ratio = validation.against_extrapolation;
@@ -91,7 +93,7 @@ Judgement Judge(const Trial& trial, const Validation& validation,
   if (at_floor && (misfit.systematic() < 0.15 * misfit.total || misfit.total < 1e-10))
     return {Verdict::kLawFound,
             "On held-out samples nothing but noise is left, and more terms add nothing."};
-  if (!at_floor && (ratio > kFarBelow || neighbourhood.headroom > 10)) {
+  if (!at_floor && ratio > (neighbourhood.headroom > 10 ? kNegligible : kFarBelow)) {
     return {Verdict::kApproximate,
             fmt::format(
                 "Held-out forecasts miss by {} of the motion, and the errors have a pattern that "

@@ -123,7 +123,9 @@ std::vector<const double*> WeakForm::Inputs() const {
 }
 
 ColumnPtr WeakForm::Build(const Term& term) const {
-  if (!IsFinite(term.shape)) return nullptr;
+  // Past this, a power is an exponential in disguise, or a way to give some samples no weight.
+  constexpr double kLargestExponent = 16;
+  if (!IsFinite(term.shape) || LargestExponent(term.shape) > kLargestExponent) return nullptr;
   auto column = std::make_shared<TermColumn>(TermColumn{term, CoordinatesIn(term.shape)});
   const size_t count = windows();
   column->equations.resize(coordinates() * count);

@@ -10,13 +10,15 @@ namespace leastaction {
 namespace {
 
 // One term must lower the logarithm of the systematic error by this much …
-constexpr double kLogGainPerTerm = 0.45;
-// … and χ² by this much: over five standard deviations, since it is the best of many.
-constexpr double kChiSquaredPerTerm = 32;
-// Errors below these shares of the motion call for no term. The first may be the integrator's.
-// Dry friction is rounded off at rest, and Coulomb's law is itself no finer than the second.
+constexpr double kLogGainPerTerm = 0.7;
+// … and χ² by this much: six standard deviations, since it is the best of many.
+constexpr double kChiSquaredPerTerm = 36;
+// Errors below these shares of the motion may be the integrator's. Dry friction is rounded off.
 constexpr double kResolution = 5e-6;
-constexpr double kDryResolution = 6e-4;
+constexpr double kDryResolution = 1.5e-4;
+// Dry friction also marks a real rig. There, finer corrections to L describe the encoder, not the
+// law.
+constexpr double kRigResolution = 6e-4;
 
 }  // namespace
 
@@ -40,10 +42,18 @@ uint32_t AnglesUsedAsLengths(const std::vector<Term>& terms, double least_power)
 }
 
 double Price(const Term& term) {
-  if (term.kind != TermKind::kDissipation) return 0.9 + 0.08 * Complexity(term.shape);
+  if (term.kind != TermKind::kDissipation) {
+    // A factor in front of a sum does not make one term of it.
+    double parts = 1;
+    for (const Expr& factor :
+         Contains(term.shape, Op::kAdd) ? Factors(term.shape) : std::vector<Expr>()) {
+      parts *= std::ranges::count_if(Summands(factor), std::not_fn(&Expr::is_constant));
+    }
+    return 0.9 * parts + 0.08 * Complexity(term.shape);
+  }
   // Friction acts on a difference of velocities far more often than on a sum.
   const bool on_sum = Contains(term.shape, Op::kAdd) && !Contains(term.shape, Op::kMul);
-  return (on_sum ? 0.8 : 0.4) + 0.03 * Complexity(term.shape);
+  return (on_sum ? 0.6 : 0.29) + 0.02 * Complexity(term.shape);
 }
 
 double Price(const std::vector<Term>& terms) {
@@ -60,18 +70,23 @@ double Price(const std::vector<Term>& terms) {
   return price;
 }
 
-Worth::Worth(const Misfit& reference, const std::vector<Term>& terms) : noise_(reference.noise) {
-  const double resolution =
-      std::ranges::any_of(terms, &Term::IsDryFriction) ? kDryResolution : kResolution;
-  slack_ = Square(resolution) +
-           reference.total * kChiSquaredPerTerm / reference.samples / kLogGainPerTerm;
-  at_floor_ =
-      reference.valid() && reference.systematic() < 0.15 * reference.total + 4 * Square(resolution);
+Worth::Worth(const Misfit& reference, bool dry)
+    : noise_(reference.noise),
+      chance_(reference.total * kChiSquaredPerTerm / reference.samples / kLogGainPerTerm),
+      dry_(dry) {}
+
+double Worth::operator()(double before, double after, bool resizes_lagrangian) const {
+  if (after > before) return -(*this)(after, before, resizes_lagrangian);
+  const double resolution = !dry_                ? kResolution
+                            : resizes_lagrangian ? kRigResolution
+                                                 : kDryResolution;
+  const double scale = std::max(after - noise_, 0.0) + chance_ + Square(resolution);
+  return std::log1p((before - after) / scale) / kLogGainPerTerm;
 }
 
-double Worth::operator()(double before, double after) const {
-  if (after > before) return -(*this)(after, before);
-  return std::log1p((before - after) / (std::max(after - noise_, 0.0) + slack_)) / kLogGainPerTerm;
+bool IsAtFloor(const Misfit& misfit, bool dry) {
+  return misfit.valid() &&
+         misfit.systematic() < 0.15 * misfit.total + 4 * Square(dry ? kDryResolution : kResolution);
 }
 
 }  // namespace leastaction

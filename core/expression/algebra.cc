@@ -62,6 +62,20 @@ bool IsFinite(const Expr& expr) {
   return std::ranges::all_of(expr.nodes(), [](const Node& n) { return std::isfinite(n.value); });
 }
 
+double LargestExponent(const Expr& expr) {
+  double largest = 0;
+  for (size_t i = 0; i < expr.nodes().size(); ++i) {
+    const Node& node = expr.nodes()[i];
+    if (node.op == Op::kPow) largest = std::max(largest, std::abs(node.value));
+    if (node.op != Op::kExp) continue;
+    for (const Expr& part : Summands(expr.Subtree(i - 1))) {
+      const auto [factor, rest] = SplitCoefficient(part);
+      if (rest.op() == Op::kLog) largest = std::max(largest, std::abs(factor.root().value));
+    }
+  }
+  return largest;
+}
+
 Expr Rewrite(const Expr& expr, const Replacement& replace) {
   std::vector<Expr> stack;
   for (size_t i = 0; i < expr.nodes().size(); ++i) {

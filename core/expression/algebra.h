@@ -22,6 +22,9 @@ uint32_t CoordinatesIn(const Expr& expr);
 bool Contains(const Expr& expr, Op op);
 bool IsFinite(const Expr& expr);
 
+// The largest size of any exponent, also of a fitted one, which is held as exp(k*log(x)).
+double LargestExponent(const Expr& expr);
+
 // Builds `expr` again from its leaves. Where `replace` returns a value for a node, given with its
 // index, that value stands for the node's whole subtree.
 using Replacement = std::function<std::optional<Expr>(const Node& node, size_t index)>;

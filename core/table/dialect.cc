@@ -112,7 +112,9 @@ Dialect DetectDialect(std::string_view text, char separator, char decimal) {
       for (const char mark : {'.', ','}) {
         if ((separator != 0 && between != separator) || (decimal != 0 && mark != decimal)) continue;
         Dialect dialect{between, mark, named, {}};
-        const double score = Assess(lines, dialect);
+        double score = Assess(lines, dialect);
+        // "3,14" is two whole numbers far more often than one with a decimal comma.
+        if (mark == ',' && dialect.types.size() == 1) score *= 0.6;
         // Among equals the earlier wins, unless the later finds more columns.
         const bool wider = dialect.types.size() > best.types.size() && best.types.size() == 1;
         if (score > best_score * 1.02 || (wider && score >= best_score && score > 0)) {

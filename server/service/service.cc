@@ -40,21 +40,12 @@ void CheckSizeOfOptions(const google::protobuf::Message& request) {
 }  // namespace
 
 Service::Service(const Config& config, DatasetStore& datasets, JobStore& jobs, EventHub& hub)
-    : config_(config), datasets_(datasets), jobs_(jobs), hub_(hub) {}
+    : config_(config), datasets_(datasets), jobs_(jobs), hub_(hub), turns_(config.threads + 1) {}
 
 std::shared_ptr<void> Service::TakeTurn() {
-  std::unique_lock lock(mutex_);
-  if (!turn_ended_.wait_for(lock, std::chrono::seconds(5),
-                            [&] { return turns_taken_ < config_.threads + 1; })) {
-    throw ServiceError(Code::kResourceExhausted,
-                       "too many forecasts and inspections are under way; try again");
-  }
-  ++turns_taken_;
-  return {nullptr, [this](void*) {
-            const std::lock_guard ending(mutex_);
-            --turns_taken_;
-            turn_ended_.notify_one();
-          }};
+  if (std::shared_ptr<void> turn = turns_.Enter(std::chrono::seconds(5))) return turn;
+  throw ServiceError(Code::kResourceExhausted,
+                     "too many forecasts and inspections are under way; try again");
 }
 
 std::unique_ptr<Upload> Service::StartUpload() {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <condition_variable>
 #include <memory>
-#include <mutex>
 
 #include "server/config.h"
 #include "server/jobs/event_hub.h"
@@ -47,9 +45,7 @@ class Service {
   DatasetStore& datasets_;
   JobStore& jobs_;
   EventHub& hub_;
-  std::mutex mutex_;
-  std::condition_variable turn_ended_;
-  int turns_taken_ = 0;
+  Turnstile turns_;
 };
 
 }  // namespace leastaction::server

@@ -103,7 +103,10 @@ void Upload::Append(std::string_view bytes) {
     if (pending_.empty() || pending_.back().file != index)
       pending_.push_back({index, next_part_++});
     const std::string_view part = bytes.substr(0, kChunkBytes - pending_bytes_);
-    pending_.back().bytes += part;
+    // One block, which the allocator hands back whole, instead of a trail of ever larger ones.
+    std::string& chunk = pending_.back().bytes;
+    if (chunk.size() + part.size() > kChunkBytes / 16) chunk.reserve(kChunkBytes);
+    chunk += part;
     pending_bytes_ += part.size();
     bytes.remove_prefix(part.size());
   }

@@ -28,7 +28,8 @@ std::string Substitute(std::string sql,
 
 Database::Database(const std::string& location, std::function<void(const StoreError&)> on_error)
     : backend_(IsPostgresUrl(location) ? OpenPostgres(location) : OpenSqlite(location)),
-      on_error_(std::move(on_error)) {}
+      on_error_(std::move(on_error)),
+      writers_(backend_->shared() ? backend_->most_connections() / 2 : 1) {}
 
 std::unique_ptr<Connection> Database::Borrow() {
   std::unique_lock lock(mutex_);
@@ -98,17 +99,8 @@ Rows Database::Query(const std::string& sql, const std::vector<Parameter>& param
 
 void Database::Transact(const std::function<void(Connection&)>& body) {
   // Writers queue here rather than on a connection, so that some are always free for readers.
-  {
-    const size_t most = backend_->shared() ? backend_->most_connections() / 2 : 1;
-    std::unique_lock lock(mutex_);
-    if (!writer_left_.wait_for(lock, kLongestWait, [&] { return writers_ < most; })) ThrowBusy();
-    ++writers_;
-  }
-  const std::shared_ptr<void> leave(nullptr, [&](void*) {
-    const std::lock_guard lock(mutex_);
-    --writers_;
-    writer_left_.notify_one();
-  });
+  const std::shared_ptr<void> turn = writers_.Enter(kLongestWait);
+  if (!turn) ThrowBusy();
   WithConnection([&](Connection& connection, bool& committing) {
     connection.Begin();
     try {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "server/store/connection.h"
+#include "server/turnstile.h"
 
 namespace leastaction::server {
 
@@ -36,12 +37,11 @@ class Database {
 
   std::unique_ptr<Backend> backend_;
   std::function<void(const StoreError&)> on_error_;
+  Turnstile writers_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<std::unique_ptr<Connection>> idle_;
   size_t borrowed_ = 0;
-  size_t writers_ = 0;
-  std::condition_variable writer_left_;
 };
 
 // The version of the schema that this server writes.

@@ -57,7 +57,7 @@ TEST(Genetic, VelocitiesMayStandInsideFunctions) {
                     }};
   const Model model =
       *Discover(Record(fast, {{1.5, 0}, {3.5, 0}}), {.search = Search::kGenetic}).model;
-  EXPECT_EQ(model.terms.size(), 2);
+  EXPECT_EQ(model.terms.size(), 2) << model.Text(TermKind::kLagrangian);
   EXPECT_LT(LawError(model, fast, {2.5, 0}), 1e-6);
 }
 

@@ -64,16 +64,8 @@ void AssertTheSameLaw(std::vector<Table> tables, const Units& units = {}) {
 
 template <typename Property>
 void Check(Property property) {
-  rc::detail::TestParams settings;
-  settings.seed = 1;
-  settings.maxSuccess = 6;
-  settings.disableShrinking = true;
-  rc::detail::TestListenerAdapter listener;
-  const auto outcome =
-      rc::detail::checkTestable(property, rc::detail::TestMetadata(), settings, listener);
-  std::ostringstream story;
-  rc::detail::printResultMessage(outcome, story);
-  EXPECT_TRUE(outcome.template is<rc::detail::SuccessResult>()) << story.str();
+  setenv("RC_PARAMS", "seed=1 max_success=6 noshrink=1", 0);
+  EXPECT_TRUE(rc::check(property));
 }
 
 int Draw(int low, int high) {

@@ -75,8 +75,11 @@ TEST_P(Paper, ThePendulumForecastsItsValidationPart) {
 }
 
 TEST_P(Paper, TheDoublePendulumForecastsItsValidationPart) {
-  EXPECT_LT(Fit(DoublePendulum(), {{0.25, -0.1, 0, 0}}, GetParam()).validation.relative_error,
-            0.03);
+  // From cold starts, the larger models that a wide swing needs take minutes.
+  const double swing = GetParam() ? 0.08 : 0.4;
+  EXPECT_LT(
+      Fit(DoublePendulum(), {{swing, -swing / 3, 0, 0}}, GetParam()).validation.relative_error,
+      0.03);
 }
 
 TEST_P(Paper, CoupledMassesHoldFromUnseenStarts) {

@@ -251,9 +251,9 @@ int Patience(const SearchContext& context, const Front& front) {
   const double cliff = front.CliffBefore(knee);
   const int n = context.form.coordinates();
   if (IsStandIn({context.form.motion().coordinates, knee.Terms()}, cliff)) return 100 + 20 * n;
-  if (knee.loss < 100 * kLossFloor && cliff > 1e4)
+  if (knee.loss < 100 * kLossFloor && cliff > 1e6)
     return TunableMagnitudes(knee.Terms()).size() < 2 ? 2 : 12;
-  if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 20;
+  if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 30;
   return 40 + 15 * n;
 }
 

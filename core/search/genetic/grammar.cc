@@ -170,9 +170,14 @@ Expr Grammar::Multiplier(Random& random) const {
 
 Expr Grammar::Invent(Random& random) const {
   const Expr argument = Argument(random);
-  if (random.Chance(0.1))
-    return Function(argument, random) *
-           Pow(argument, random.Pick(std::array{-1.0, -1.0, 1.0, 2.0}));
+  if (random.Chance(0.15)) {
+    // Two functions of one distance, as in a screened force.
+    const Expr distance = random.Chance(0.5) ? argument
+                          : n_ > 1           ? Sqrt(SquaredLength(random))
+                                             : Length(random);
+    return Function(distance, random) *
+           Pow(distance, random.Pick(std::array{-1.0, -1.0, -1.0, 1.0, 2.0}));
+  }
   const bool plain = random.Chance(0.1);
   const Expr function = plain ? Pow(argument, 1.0 + random.Below(4)) : Function(argument, random);
   return random.Chance(plain ? 0.5 : 0.25) ? function * Multiplier(random) : function;

@@ -132,7 +132,7 @@ PublishedResult SearchPolynomialAsPublished(const SearchContext& context, uint64
       // A Lagrangian of one normal mode alone scores well, but its M is singular.
       const WeakFit fit = AsWeakFit(context.form, AsTerms(rung.basis, run.point));
       if (!fit.valid()) continue;
-      const double excess = std::min(ForecastExcess(context, fit, 3e-3), 1e6 * (1 + fit.loss));
+      const double excess = std::min(ForecastExcess(context, fit, 1e-2), 1e6 * (1 + fit.loss));
       if (excess >= least) continue;
       least = excess;
       progress.Offer(fit);
