@@ -227,7 +227,7 @@ Choice Choose(const Motion& motion, const Prior& prior, const std::vector<Model>
 }
 
 Shot FinalFit(const Motion& motion, const Shot& chosen, const Deadline& deadline) {
-  Segments segments = CutSegments(motion, Samples::kAll, SecondsLike(motion, chosen));
+  Segments segments = CutSegments(motion, Samples::kAll, SegmentSeconds(motion));
   Series fineness;
   for (const Segment& segment : chosen.segments) fineness.push_back(segment.fineness);
   for (Segment& segment : segments) segment.fineness = std::max(segment.fineness, Median(fineness));

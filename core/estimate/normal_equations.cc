@@ -22,7 +22,7 @@ NormalEquations::NormalEquations(const Motion& motion, const Simulator& simulato
     const Index rows = (shot.segments[s].fitted_end - shot.segments[s].begin) * motion.size();
     Vector weights(rows);
     for (Index row = 0; row < rows; ++row) {
-      weights[row] = 1 / std::max(shot.spreads[row % motion.size()],
+      weights[row] = 1 / std::max(shot.spreads[row % motion.size()] * shot.segments[s].scatter,
                                   std::abs(track.values(row, 0)) / kOutlier);
     }
     auto fitted = track.values.topRows(rows);

@@ -59,7 +59,7 @@ class LinearisedSearch {
     return Solve(std::move(used));
   }
 
-  // The start with no friction, or with all that the pool has of one kind.
+  // The start with none, or with all, of the terms of one kind.
   Subset Restart(TermKind kind, bool all) const {
     std::vector<bool> used = Start().used;
     for (size_t p = 0; p < terms_.size(); ++p) {
@@ -174,6 +174,7 @@ std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prio
   // them.
   const Subset start = search.Start();
   std::vector<Subset> ends{start, search.Restart(TermKind::kDissipation, false),
+                           search.Restart(TermKind::kDissipation, true),
                            search.Restart(TermKind::kLagrangian, true)};
   ParallelFor(ends.size(),
               [&](size_t k) { ends[k] = search.Descend(std::move(ends[k]), deadline); });

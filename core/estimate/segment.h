@@ -13,6 +13,7 @@ struct Segment {
   size_t fitted_end = 0;  // Samples from here on take no part in a fit: for them it is a forecast.
   size_t end = 0;
   Series start;         // Positions, then velocities, at the first sample.
+  double scatter = 1;   // Of its residuals, as a multiple of the usual.
   double fineness = 1;  // Integration steps, as a multiple of the usual number.
 };
 using Segments = std::vector<Segment>;

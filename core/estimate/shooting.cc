@@ -9,8 +9,8 @@ namespace {
 
 constexpr double kSmallestSpread = 3e-8;  // Of the motion's size.
 constexpr double kFinest = 16;
-// Of the residual. An integrator that is let off more lightly loses energy, which reads as
-// friction.
+// Of a residual that is noise. An integrator that is let off more lightly loses energy, which reads
+// as friction.
 constexpr double kStepErrorShare = 0.15;
 
 class Shooter {
@@ -80,15 +80,49 @@ class Shooter {
     shot_.spreads.resize(n);
     for (int i = 0; i < n; ++i)
       shot_.spreads[i] = std::max(relative[i], floor) * MotionSize(motion_, i);
+    MeasureScatters();
+  }
+
+  // Noise is the same in all segments, but a model's own error grows with the motion. Unless each
+  // segment is judged by its own errors, the wide swings decide everything, and what rules the
+  // small ones, such as dry friction, is lost.
+  void MeasureScatters() {
+    systematic_ = Correlation() > 0.5;
+    for (size_t s = 0; s < shot_.segments.size(); ++s) {
+      Segment& segment = shot_.segments[s];
+      segment.scatter = 1;
+      if (systematic_)
+        segment.scatter =
+            std::clamp(std::sqrt(SegmentLoss(shot_, s, shot_.spreads) / Rows(segment)), 0.1, 3.0);
+    }
+  }
+
+  // Between neighbouring residuals, less what chance would give.
+  double Correlation() const {
+    const size_t n = motion_.size();
+    double shared = 0, whole = 0, pairs = 0;
+    for (size_t s = 0; s < shot_.segments.size(); ++s) {
+      const auto at = [&](size_t row) {
+        return std::clamp(shot_.residuals[s][row] / shot_.spreads[row % n], -4.0, 4.0);
+      };
+      for (size_t row = n; row < Rows(shot_.segments[s]); ++row) {
+        if (std::isnan(at(row) + at(row - n))) continue;
+        shared += at(row) * at(row - n);
+        whole += Square(at(row));
+        ++pairs;
+      }
+    }
+    return whole > 0 ? std::clamp(shared / whole - 3 / std::sqrt(pairs), 0.0, 1.0) : 0;
   }
 
   // Takes shorter steps where the integrator's error would show beside the residual.
   bool RefineSteps() {
     bool changed = false;
+    const double share = systematic_ ? 1 : kStepErrorShare;
     for (size_t s = 0; s < shot_.segments.size(); ++s) {
       double excess = 0;
       for (int i = 0; i < motion_.size(); ++i)
-        excess += step_errors_[s][i] / (kStepErrorShare * shot_.spreads[i] * motion_.size());
+        excess += step_errors_[s][i] / (share * shot_.spreads[i] * motion_.size());
       double& fineness = shot_.segments[s].fineness;
       // A long step can also leave the model's domain, so a lost segment gets a second try.
       if (!std::isfinite(excess)) excess = fineness < 4 ? 1e3 : 0;
@@ -147,28 +181,26 @@ class Shooter {
   Misfit Measure() const {
     const int n = motion_.size();
     Series losses(n);
-    double samples = 0, lost = 0, shared = 0, whole = 0;
+    double samples = 0, lost = 0, log_scatter = 0;
     for (size_t s = 0; s < shot_.segments.size(); ++s) {
-      const auto at = [&](size_t row) { return shot_.residuals[s][row] / shot_.spreads[row % n]; };
-      for (size_t row = 0; row < Rows(shot_.segments[s]); ++row) {
-        losses[row % n] += RobustLoss(at(row));
-        ++samples;
-        lost += !std::isfinite(at(row));
-        if (std::cmp_less(row, n) || !std::isfinite(at(row) + at(row - n))) continue;
-        shared += std::clamp(at(row), -4.0, 4.0) * std::clamp(at(row - n), -4.0, 4.0);
-        whole += Square(std::clamp(at(row), -4.0, 4.0));
+      const Segment& segment = shot_.segments[s];
+      for (size_t row = 0; row < Rows(segment); ++row) {
+        losses[row % n] +=
+            RobustLoss(shot_.residuals[s][row] / (shot_.spreads[row % n] * segment.scatter));
+        lost += !std::isfinite(shot_.residuals[s][row]);
       }
+      samples += Rows(segment);
+      log_scatter += Rows(segment) * std::log(segment.scatter);
     }
     if (samples == 0 || lost > 0.2 * samples) return {};
     const double freedom =
         std::max(samples / 4, samples - 2.0 * n * shot_.segments.size() - parameters_.size());
-    double total = 1;
+    double total = std::exp(2 * log_scatter / samples);
     for (int i = 0; i < n; ++i) {
       const double variance = std::max(losses[i] * n / freedom, 0.5);
       total *= std::pow(variance * Square(shot_.spreads[i] / MotionSize(motion_, i)), 1.0 / n);
     }
-    const double correlation = whole > 0 ? shared / whole - 3 / std::sqrt(samples) : 0;
-    return {total, total * (1 - std::clamp(correlation, 0.0, 1.0)), samples};
+    return {total, total * (1 - Correlation()), samples};
   }
 
   const Motion& motion_;
@@ -178,6 +210,7 @@ class Shooter {
   Shot shot_;
   std::vector<Series> step_errors_;
   double damping_ = 1e-10;
+  bool systematic_ = false;
 };
 
 }  // namespace
@@ -194,7 +227,8 @@ double SegmentLoss(const Shot& shot, size_t segment, const Series& spreads) {
       (shot.segments[segment].fitted_end - shot.segments[segment].begin) * spreads.size();
   double loss = 0;
   for (size_t row = 0; row < rows; ++row)
-    loss += RobustLoss(shot.residuals[segment][row] / spreads[row % spreads.size()]);
+    loss += RobustLoss(shot.residuals[segment][row] /
+                       (spreads[row % spreads.size()] * shot.segments[segment].scatter));
   return loss;
 }
 
@@ -203,10 +237,11 @@ void EstimateErrors(const Motion& motion, Shot& shot, const Deadline& deadline) 
   const Series& parameters = simulator.initial_parameters();
   const auto reduced = NormalEquations(motion, simulator, shot, parameters, deadline).Reduce(1e-13);
   if (deadline.passed() || !shot.misfit.valid()) return;
-  // The weights are one over the spreads; this is the variance of a residual so weighted.
-  double variance = shot.misfit.total;
-  for (int i = 0; i < motion.size(); ++i)
-    variance /= std::pow(shot.spreads[i] / MotionSize(motion, i), 2.0 / motion.size());
+  double loss = 0;
+  for (size_t s = 0; s < shot.segments.size(); ++s) loss += SegmentLoss(shot, s, shot.spreads);
+  const double fitted = 2.0 * motion.size() * shot.segments.size() + parameters.size();
+  const double variance =
+      std::max(loss / std::max(shot.misfit.samples - fitted, shot.misfit.samples / 4), 0.5);
   const Matrix inverse = InvertDamped(reduced.hessian, 1e-14);
   Vector variances = inverse.diagonal().cwiseAbs() * variance;
   if (const double share = shot.misfit.systematic() / shot.misfit.total; share > 0) {

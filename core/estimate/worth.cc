@@ -10,7 +10,7 @@ namespace leastaction {
 namespace {
 
 // One term must lower the logarithm of the systematic error by this much …
-constexpr double kLogGainPerTerm = 0.7;
+constexpr double kLogGainPerTerm = 0.6;
 // … and χ² by this much: six standard deviations, since it is the best of many.
 constexpr double kChiSquaredPerTerm = 36;
 // Errors below these shares of the motion may be the integrator's. Dry friction is rounded off.

@@ -60,7 +60,8 @@ class LayoutFinder {
     std::vector<size_t> clocks = FindClocks();
     for (size_t c = 0; c < taken_.size(); ++c) {
       if (!IsFree(c)) continue;
-      if (table_.columns[c].type == CellType::kLabel) Take(c, Role::kLeftOut, "text");
+      if (table_.columns[c].type == CellType::kLabel)
+        Take(c, Role::kLeftOut, "text, not plain numbers");
       if (CountsRows(table_.columns[c]) ||
           (labels_[c].NamesCounter() && ShareOfSteps(table_.columns[c].values, [](double s) {
                                           return s >= 1 && s == std::floor(s);
@@ -203,7 +204,12 @@ class LayoutFinder {
       AddMember(c, groups[at->second]);
     }
     if (groups.empty()) {
-      throw InputError(Quote(table_.source) + " has no column of measurements beside its time");
+      std::string message = Quote(table_.source) + " has no column of measurements beside its time";
+      for (const ColumnReport& column : file_.columns) {
+        if (column.role == Role::kLeftOut)
+          message += fmt::format("; column {} is {}", column.number, column.detail);
+      }
+      throw InputError(message);
     }
     return JoinChannelsOfOneRun(std::move(groups));
   }

@@ -33,7 +33,10 @@ std::vector<Expr> PlainerForms(const Expr& shape) {
     if (part.root().arity != 1) continue;
     const Expr inner = WithoutConstant(part.Argument());
     add(part.op() == Op::kCos ? Pow(inner, 2) : inner);
-    if (part.op() == Op::kPow && Contains(part, Op::kAdd)) add(Exp(part.root().value * inner));
+    if (part.op() != Op::kPow || !Contains(part, Op::kAdd)) continue;
+    add(Exp(part.root().value * inner));
+    // This takes in a sibling term, as a/sqrt(g) - b*x**2/sqrt(g) may be sqrt(g).
+    add(part * part.Argument());
   }
   return limits;
 }
