@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <chrono>
-#include <map>
 
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
+#include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
 #include "core/search/assess.h"
 #include "core/search/genetic/genetic.h"
@@ -205,12 +205,15 @@ class Discovery {
     const Deadline deadline = stopped ? Deadline({}, kGraceSeconds) : deadline_;
     const Assessment assessment = AssessUnrefined(Quiet(deadline), model);
     Adopt(assessment, deadline);
-    if (stopped && result_.judgement.verdict == Verdict::kLawFound) {
+    if (result_.judgement.verdict == Verdict::kLawFound &&
+        (stopped || !IsAtFloor(assessment.choice.best.training.misfit, false))) {
       result_.judgement = {
           Verdict::kApproximate,
-          "The model forecasts held-out samples, but the fit was stopped before it was refined."};
+          stopped ? "The model forecasts held-out samples, but the fit was stopped before it was "
+                    "refined."
+                  : "The model forecasts held-out samples, but its errors are more than noise."};
     }
-    DrawFront(assessment, deadline);
+    result_.front = HeldOutFront(Quiet(deadline), front_, assessment, model);
   }
 
   void Adopt(const Assessment& assessment, const Deadline& deadline) {
@@ -227,39 +230,18 @@ class Discovery {
     if (assessment.judgement.verdict != Verdict::kNoLaw) {
       Model model = FinalFit(motion_, assessment.choice.best.training, deadline_).model;
       if (!deadline_.passed()) result_.model = model;
+      const bool undetermined = std::ranges::any_of(model.terms, [&](const Term& term) {
+        return term.kind == TermKind::kLagrangian && !prior_.Requires(term) &&
+               term.standard_error > 0.5 * std::abs(term.coefficient);
+      });
+      if (undetermined && result_.judgement.verdict == Verdict::kLawFound) {
+        result_.judgement = {Verdict::kApproximate,
+                             "The model forecasts held-out samples, but the data does not "
+                             "determine all of its terms."};
+      }
       std::ranges::copy(OpenQuestions(motion_, model), std::back_inserter(result_.notes));
     }
-    DrawFront(assessment, deadline_);
-  }
-
-  // The chosen model, and each other that forecasts better than all smaller ones.
-  void DrawFront(const Assessment& assessment, const Deadline& deadline) {
-    if (!result_.model) return;
-    const Candidate chosen{*result_.model, CountParameters(result_.model->terms),
-                           result_.validation.relative_error};
-    std::map<int, Model> by_size;
-    for (const WeakFit* member : front_.Members()) {
-      Model model = AsModel(*member);
-      by_size.emplace(CountParameters(model.terms), std::move(model));
-    }
-    for (const Model& model : assessment.choice.others)
-      by_size[CountParameters(model.terms)] = model;
-    std::vector<Candidate> candidates;
-    for (auto& [size, model] : by_size) {
-      if (size != chosen.size && size <= chosen.size + 4)
-        candidates.push_back({std::move(model), size});
-    }
-    ParallelFor(candidates.size(), [&](size_t k) {
-      candidates[k].error = Validate(motion_, candidates[k].model, deadline).relative_error;
-    });
-    candidates.insert(std::ranges::lower_bound(candidates, chosen.size, {}, &Candidate::size),
-                      chosen);
-    double least = INFINITY;
-    for (Candidate& candidate : candidates) {
-      const bool improves = candidate.error < least;
-      least = std::min(least, candidate.error);
-      if (improves || candidate.size == chosen.size) result_.front.push_back(std::move(candidate));
-    }
+    result_.front = HeldOutFront(Quiet(deadline_), front_, assessment, result_.model.value());
   }
 
   const Motion& motion_;

@@ -41,14 +41,6 @@ struct Options {
   Limits limits;
 };
 
-// A model on the front of size against error.
-struct Candidate {
-  Model model;
-  int size = 0;  // Terms and inner constants.
-  // Relative RMS: of held-out forecasts in a Result, of the training accelerations in a Progress.
-  double error = 0;
-};
-
 enum class Stage { kPreparing, kSearching, kEvolving, kRefining, kValidating };
 
 struct Progress {

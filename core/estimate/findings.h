@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/base/statistics.h"
+#include "core/mechanics/model.h"
 
 namespace leastaction {
 
@@ -45,6 +45,14 @@ struct LongForecast {
   std::vector<Trace> traces;
   double horizon = 0;  // The median time for which the error stays under a fifth of the motion.
   bool horizon_is_lower_bound = false;  // The recording ended first.
+};
+
+// A model on the front of size against error.
+struct Candidate {
+  Model model;
+  int size = 0;  // Terms and inner constants.
+  // Relative RMS: of held-out forecasts in a Result, of the training accelerations in a Progress.
+  double error = 0;
 };
 
 }  // namespace leastaction

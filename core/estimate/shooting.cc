@@ -29,9 +29,11 @@ class Shooter {
   void Minimise(const ShootingOptions& options) {
     for (int iteration = 0; iteration < options.most_iterations && !deadline_.passed();
          ++iteration) {
-      const double gain = Step(options.tolerance);
+      // Against noise the last unit of χ² counts. Against the model's own error it does not.
+      const double tolerance = std::max(options.tolerance, systematic_ ? 5e-3 : 0);
+      const double gain = Step(tolerance);
       MeasureSpreads();
-      if (!RefineSteps() && gain < options.tolerance) break;
+      if (!RefineSteps() && gain < tolerance) break;
     }
   }
 

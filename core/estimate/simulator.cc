@@ -58,6 +58,7 @@ class Simulator::Batch {
       inputs_.push_back(i < 3 * n_ ? &stage_(0, i % (2 * n_)) : &forces_(0, i - 3 * n_));
     for (Index e = 0; e < extras_.cols(); ++e) inputs_.push_back(&extras_(0, e));
     outputs_.resize(n_);
+    per_nudge_ = AsArray(owner.nudges_).inverse();
   }
 
   std::vector<Track> Integrate(const Deadline& deadline) {
@@ -68,9 +69,7 @@ class Simulator::Batch {
         step_.segment(s * width_, width_) = step < clocks_[s].steps ? clocks_[s].step : 0;
       }
       for (int stage = 1; stage < 7; ++stage) {
-        stage_ = kStageWeights[stage][0] * slopes_[0];
-        for (int j = 1; j < stage; ++j) stage_ += kStageWeights[stage][j] * slopes_[j];
-        stage_ = state_ + stage_.colwise() * step_;
+        Combine(stage);
         Evaluate(stage, step);
       }
       for (Index s = 0; s < std::ssize(clocks_); ++s) {
@@ -122,6 +121,19 @@ class Simulator::Batch {
     }
   }
 
+  // Each stage's state in one pass over memory. Later slopes have the weight zero, but may be NaN.
+  void Combine(int stage) {
+    const auto& w = kStageWeights[stage];
+    for (Index i = 0; i < 2 * n_; ++i) {
+      const auto k = [&](int j) { return slopes_[std::min(j, stage - 1)].col(i) * w[j]; };
+      if (stage <= 3) {
+        stage_.col(i) = state_.col(i) + step_ * (k(0) + k(1) + k(2));
+      } else {
+        stage_.col(i) = state_.col(i) + step_ * (k(0) + k(1) + k(2) + k(3) + k(4) + k(5));
+      }
+    }
+  }
+
   void Evaluate(int stage, Index step) {
     for (Index s = 0; s < std::ssize(clocks_) && stage < 6; ++s) {
       const double t =
@@ -168,7 +180,7 @@ class Simulator::Batch {
         const double position = at(base);
         row[0] = position - piece.positions[i][clock.sample];
         for (Index lane = 1; lane < width_; ++lane)
-          row[lane] = (at(base + lane) - position) / NudgeOf(lane);
+          row[lane] = (at(base + lane) - position) * per_nudge_[lane - 1];
       }
     }
   }
@@ -179,7 +191,7 @@ class Simulator::Batch {
   Index n_, width_;
   Eigen::ArrayXXd state_, stage_, forces_, extras_;
   std::array<Eigen::ArrayXXd, 7> slopes_;
-  Eigen::ArrayXd step_;
+  Eigen::ArrayXd step_, per_nudge_;
   std::vector<const double*> inputs_;
   std::vector<double*> outputs_;
   std::vector<Clock> clocks_;
@@ -260,7 +272,7 @@ void Simulator::ChooseNudges() {
       if (factor > 0.1 && factor < 10) break;
     }
     in.col(4 * n + p) = initial_[p];
-    // The nudge that rounding leaves is the one to divide by.
+    // Less would be lost to rounding.
     nudges_.push_back(std::max(nudge, 1e-11 * std::abs(initial_[p])));
   }
 }

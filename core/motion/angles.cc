@@ -16,6 +16,8 @@ bool WrapsAt(const Sheet& sheet, size_t channel, double period) {
   size_t steps = 0;
   size_t jumps = 0;
   size_t middling = 0;
+  double longest_plain = 0;
+  double longest_wrapped = 0;
   double low = INFINITY;
   double high = -INFINITY;
   for (const SheetRun& run : sheet.runs) {
@@ -26,6 +28,8 @@ bool WrapsAt(const Sheet& sheet, size_t channel, double period) {
       ++steps;
       jumps += step > 0.7;
       middling += step > 0.35 && step <= 0.7;
+      if (step <= 0.35) longest_plain = std::max(longest_plain, step);
+      if (step > 0.7) longest_wrapped = std::max(longest_wrapped, std::abs(1 - step));
       low = std::min(low, value);
       high = std::max(high, value);
       previous = value;
@@ -33,8 +37,10 @@ bool WrapsAt(const Sheet& sheet, size_t channel, double period) {
   }
   const bool known = sheet.channels[channel].angle;
   const bool usual_cut = std::abs(low) < 0.2 * period || std::abs(low + period / 2) < 0.2 * period;
+  // A sensor that drops to zero jumps too, but not by a period.
+  const bool seamless = longest_wrapped <= 2 * longest_plain;
   return jumps > 0 && middling <= (known ? jumps + steps / 100 : jumps / 4) &&
-         (known || (high - low < 1.05 * period && usual_cut));
+         (known || (high - low < 1.05 * period && usual_cut && seamless));
 }
 
 void Unwrap(Series& angles) {
@@ -120,6 +126,8 @@ std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
     xs.push_back(x);
     ys.push_back(y);
   });
+  // A short stretch of any two curves may look like an arc.
+  if (xs.size() < 100 && sheet.channels[pair.second].label.word != "y") return std::nullopt;
   const std::optional<Circle> circle = FitCircle(xs, ys);
   if (!circle) return std::nullopt;
   return Arm{pair, pivot, *circle, Mean(ys) > circle->y + 0.2 * circle->radius ? 1.0 : -1.0};

@@ -138,6 +138,33 @@ size_t CountStill(const Trajectory& trajectory, const Series& tolerances, bool f
   return still >= 8 && still < rows && (still > 3 * leaving || long_tail) ? still : 0;
 }
 
+// Marks the rests between a stop and the next push, by the same test, and returns their rows.
+size_t MarkPauses(const Trajectory& trajectory, const Series& tolerances, size_t begin, size_t end,
+                  std::vector<bool>& drop) {
+  const auto end_of_stay = [&](size_t first, size_t row, double multiple) {
+    for (; row < end; ++row) {
+      for (size_t c = 0; c < tolerances.size(); ++c) {
+        if (std::abs(trajectory.positions[c][row] - trajectory.positions[c][first]) >
+            multiple * tolerances[c])
+          return row;
+      }
+    }
+    return end;
+  };
+  size_t marked = 0;
+  for (size_t first = begin; first < end;) {
+    const size_t last = end_of_stay(first, first + 1, 1.5);
+    const size_t still = last - first;
+    if (still >= std::max<size_t>(20, (end - begin) / 50) && last < end &&
+        still > 8 * (end_of_stay(first, last, 6) - last)) {
+      std::fill_n(drop.begin() + static_cast<ptrdiff_t>(first), still, true);
+      marked += still;
+    }
+    first = last;
+  }
+  return marked;
+}
+
 }  // namespace
 
 double EstimateNoise(std::span<const double> times, std::span<const double> values) {
@@ -169,6 +196,7 @@ void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline) {
   drop.assign(trajectory.times.size(), false);
   std::fill_n(drop.begin(), held, true);
   std::fill_n(drop.rbegin(), resting, true);
+  removed.paused += MarkPauses(trajectory, tolerances, held, drop.size() - resting, drop);
   DropRows(trajectory, drop);
   removed.held += held;
   removed.resting += resting;

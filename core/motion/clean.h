@@ -13,10 +13,11 @@ struct Removed {
   size_t incomplete = 0;
   size_t glitches = 0;
   size_t held = 0;
+  size_t paused = 0;
   size_t resting = 0;
 };
 
-// Removes rows with a missing value, glitches, a held start and a motionless tail. Throws
+// Removes rows with a missing value, glitches, a held start, rests and a motionless tail. Throws
 // Interrupted once the deadline has passed.
 void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline);
 

@@ -57,6 +57,9 @@ bool SnapToEvenGrid(std::span<double> times) {
   }
   const double digit = std::pow(10.0, std::round(std::log10(longest - shortest)));
   if (!(digit > 1e-7 * step) || std::abs(longest - shortest - digit) > 0.01 * digit) return false;
+  // One odd step is a lost or repeated row. Rounding makes many.
+  const double long_share = (step - shortest) / digit;
+  if (std::min(long_share, 1 - long_share) * times.size() < 3.5) return false;
   Series rows(times.size());
   for (size_t i = 0; i < rows.size(); ++i) rows[i] = i;
   const Line line = FitLine(rows, times);
@@ -120,6 +123,11 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   Timeline timeline;
   if (!clock) {
     timeline.runs = Trials(table, layout);
+    if (table.lines.size() > timeline.runs.size()) {
+      notes.push_back(
+          fmt::format("{}: Lines without data before this one were not counted as steps of --dt.",
+                      table.Place(table.lines[1].row)));
+    }
     for (const RowRange run : timeline.runs) {
       for (size_t row = run.begin; row < run.end; ++row)
         timeline.seconds.push_back((row - run.begin) * dt);
@@ -132,7 +140,21 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   for (const RowRange trial : Trials(table, layout)) SplitAtRestarts(table, trial, timeline);
 
   const Label label = ParseLabel(column.header);
-  const bool scaled = column.type == CellType::kNumber && label.dimension == Dimension::kTime;
+  double factor =
+      column.type == CellType::kNumber && label.dimension == Dimension::kTime ? label.factor : 1;
+  if (const double since_1970 =
+          Median({timeline.seconds.begin(),
+                  timeline.seconds.begin() + std::min<ptrdiff_t>(layout.rows, 9)});
+      label.unit.empty()) {
+    for (const auto& [unit, seconds] :
+         {std::pair("milli", 1e-3), {"micro", 1e-6}, {"nano", 1e-9}}) {
+      if (since_1970 * seconds < 1e9 || since_1970 * seconds > 4e9) continue;
+      factor = seconds;
+      notes.push_back(
+          fmt::format("{}: By their size, the times are not seconds but {}seconds since 1970.",
+                      Quote(table.source), unit));
+    }
+  }
   size_t repeats = 0;
   bool snapped = false;
   for (const RowRange run : timeline.runs) {
@@ -142,7 +164,7 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
     for (double& t : times) t -= start;
     snapped |= SnapToEvenGrid(times);
     repeats += DropRepeats(table, run, timeline.seconds);
-    for (double& t : times) t *= scaled ? label.factor : 1;
+    for (double& t : times) t *= factor;
   }
   const std::string source = Quote(table.source);
   if (snapped)

@@ -91,6 +91,7 @@ void CleanAll(Recording& recording, const Deadline& deadline) {
   note(removed.incomplete, "row(s) with an empty cell");
   note(removed.glitches, "row(s) with a glitch");
   note(removed.held, "row(s) of a held start");
+  note(removed.paused, "row(s) at rest between two motions");
   note(removed.resting, "row(s) of a motionless tail");
   note(short_runs, "run(s) too short to use");
 }

@@ -87,6 +87,13 @@ void TakeUnit(std::string& text, Label& label) {
     text.resize(text.substr(0, at).ends_with(" in") ? at - 3 : at);
     return;
   }
+  // timeMs, angleDeg
+  const size_t hump = text.find_last_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  if (hump != std::string::npos && hump > 0 && hump + 1 < text.size() && text[hump - 1] >= 'a' &&
+      text[hump - 1] <= 'z' && !IsOneOf(text.substr(hump), "In Min") &&
+      SetUnit(text.substr(hump), label)) {
+    text.resize(hump);
+  }
 }
 
 // The spelling of the character at the start of `text`, which it removes.

@@ -49,6 +49,7 @@ class LayoutFinder {
       headers_.push_back(column.header);
       labels_.push_back(ParseLabel(column.header));
     }
+    TakeRunPrefixes();
     for (const auto* list : {&options.coordinates, &options.velocities, &options.angles}) {
       for (const std::string& column : *list) asked_.push_back(FindColumn(headers_, column));
     }
@@ -74,6 +75,19 @@ class LayoutFinder {
   }
 
  private:
+  // In "big: Time (s), big: Position (m)" the prefix names a run, since it has a clock of its own.
+  void TakeRunPrefixes() {
+    for (const std::string& clock : headers_) {
+      const size_t colon = clock.find(": ");
+      if (colon == std::string::npos || !ParseLabel(clock.substr(colon + 2)).NamesTime()) continue;
+      for (size_t c = 0; c < headers_.size(); ++c) {
+        if (!headers_[c].starts_with(clock.substr(0, colon + 2))) continue;
+        labels_[c] = ParseLabel(headers_[c].substr(colon + 2));
+        labels_[c].run = clock.substr(0, colon);
+      }
+    }
+  }
+
   bool IsFree(size_t c) const {
     return !taken_[c] && std::ranges::count(asked_, std::optional(c)) == 0;
   }
@@ -237,7 +251,9 @@ class LayoutFinder {
     for (Layout::Group& group : groups) {
       for (size_t m = 0; m < std::min(group.members.size(), groups[0].members.size()); ++m) {
         const Layout::Member& model = groups[0].members[m];
-        if (labels_[group.members[m].column].word == labels_[model.column].word) {
+        const bool matched =
+            std::ranges::count(groups[0].members, group.members[m].key, &Layout::Member::key) > 0;
+        if (!matched && labels_[group.members[m].column].word == labels_[model.column].word) {
           group.members[m].key = model.key;
         }
       }

@@ -220,7 +220,12 @@ Motion PrepareMotion(Recording recording) {
     parts = SplitAtGaps(std::move(parts), INFINITY);
   }
 
-  parts = SplitAtGaps(std::move(parts), std::max(2.5 * motion.step, 0.8 / motion.frequency));
+  const size_t whole = CountRows(parts);
+  parts = SplitAtGaps(std::move(parts), 0.8 / motion.frequency);
+  if (const size_t lost = whole - CountRows(parts); lost > 0) {
+    motion.notes.push_back(
+        fmt::format("Left out {} row(s) in stretches too short to use between gaps.", lost));
+  }
   motion.step = MedianStep(parts);
   const double rows_in_period = motion.period() / motion.step;
   if (const auto most = static_cast<size_t>(std::min(kMostRows, kMostPeriods * rows_in_period));

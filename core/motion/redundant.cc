@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -56,9 +57,28 @@ bool InEveryRun(const Sheet& sheet, size_t channel) {
 }
 
 bool IsWhiteNoise(const Sheet& sheet, size_t c) {
-  return FitSample(sheet, 1, [&](const SheetRun& run, size_t row) {
-           return std::pair(run.values[c][row], run.values[c][row + 1]);
-         }).unexplained > 0.98;
+  return std::ranges::all_of(std::array<size_t, 2>{1, 2}, [&](size_t lag) {
+    return FitSample(sheet, lag, [&](const SheetRun& run, size_t row) {
+             return std::pair(run.values[c][row], run.values[c][row + lag]);
+           }).unexplained > 0.98;
+  });
+}
+
+// Trackers export r and θ beside x and y.
+bool IsPolarOf(const Sheet& sheet, size_t x, size_t y, size_t c) {
+  constexpr size_t kLag = 3;
+  const Line radius = FitSample(sheet, 0, [&](const SheetRun& run, size_t row) {
+    return std::pair(std::hypot(run.values[x][row], run.values[y][row]), run.values[c][row]);
+  });
+  const Line turn = FitSample(sheet, kLag, [&](const SheetRun& run, size_t row) {
+    const auto angle = [&](size_t at) { return std::atan2(run.values[y][at], run.values[x][at]); };
+    return std::pair(std::remainder(angle(row + kLag) - angle(row), 2 * std::numbers::pi),
+                     run.values[c][row + kLag] - run.values[c][row]);
+  });
+  const auto near = [](double a, double b) { return std::abs(a / b - 1) < 0.01; };
+  return (radius.unexplained < 0.02 && near(radius.slope, 1)) ||
+         (turn.unexplained < 0.02 &&
+          (near(turn.slope, 1) || near(turn.slope, 180 / std::numbers::pi)));
 }
 
 bool IsRateOf(const Sheet& sheet, size_t position, size_t rate) {
@@ -145,6 +165,14 @@ void LeaveOutDerived(Sheet& sheet) {
     }
     return "";
   });
+  candidates = sheet.WithRole(Role::kCoordinate);
+  for (size_t i = 0; i + 1 < candidates.size(); ++i) {
+    const size_t x = candidates[i], y = candidates[i + 1];
+    if (sheet.channels[x].label.word != "x" || sheet.channels[y].label.word != "y") continue;
+    LeaveOutWhere(sheet, [&](size_t c) {
+      return c != x && c != y && IsPolarOf(sheet, x, y, c) ? "a polar form of x and y" : "";
+    });
+  }
   // Of an angle and its copy, the angle stays.
   candidates = sheet.WithRole(Role::kCoordinate);
   std::ranges::stable_partition(candidates, [&](size_t c) {

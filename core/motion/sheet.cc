@@ -34,7 +34,9 @@ size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table
 // Brings a later file's column to the unit that the channel was first seen in.
 void MatchUnit(const Channel& channel, Column& column, const std::string& source) {
   const Label label = ParseLabel(column.header);
-  if (label.unit == channel.label.unit || label.unit.empty() || channel.label.unit.empty()) return;
+  const bool one_unnamed = label.unit.empty() || channel.label.unit.empty();
+  if (label.unit == channel.label.unit || (one_unnamed && label.factor == channel.label.factor))
+    return;
   if (label.dimension != channel.label.dimension || label.dimension == Dimension::kLength) {
     throw InputError(fmt::format("{} has {}, but an earlier run has {}; use one unit for all runs",
                                  Quote(source), Quote(column.header), Quote(channel.header)));
@@ -146,6 +148,12 @@ Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options) {
       sheet.report.notes.push_back(Quote(table.source) + ": " + note);
     }
     const Layout layout = FindLayout(table, options, file);
+    if (layout.groups.size() > 1) {
+      sheet.report.notes.push_back(
+          fmt::format("{}: Read as {} runs side by side. If they are bodies in one run, give their "
+                      "columns different names and one clock.",
+                      Quote(table.source), layout.groups.size()));
+    }
     for (const Layout::Group& group : layout.groups) AddRuns(table, layout, group, options, sheet);
     sheet.report.files.push_back(std::move(file));
     table = {};

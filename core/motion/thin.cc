@@ -33,9 +33,10 @@ std::vector<Trajectory> SplitAtGaps(std::vector<Trajectory> trajectories, double
   std::vector<Trajectory> parts;
   for (Trajectory& whole : trajectories) {
     const size_t rows = whole.times.size();
+    const double longest = std::max(gap, 2.5 * TypicalStep(whole.times));
     size_t begin = 0;
     for (size_t row = 1; row <= rows; ++row) {
-      if (row < rows && whole.times[row] - whole.times[row - 1] <= gap) continue;
+      if (row < rows && whole.times[row] - whole.times[row - 1] <= longest) continue;
       if (row - begin >= kShortestStretch) {
         parts.push_back(row - begin == rows ? std::move(whole) : Rows(whole, begin, row));
       }

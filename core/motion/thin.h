@@ -9,7 +9,8 @@ namespace leastaction {
 
 size_t CountRows(const std::vector<Trajectory>& trajectories);
 
-// Cuts where a step is longer than `gap` seconds, and drops the stubs.
+// Cuts where a step is longer than `gap` seconds and well above its run's usual one, and drops the
+// stubs.
 std::vector<Trajectory> SplitAtGaps(std::vector<Trajectory> trajectories, double gap);
 
 // About `rows` rows in all, as stretches of at most `length` that are spread through the whole.

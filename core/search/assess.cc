@@ -1,7 +1,9 @@
 #include "core/search/assess.h"
 
 #include <algorithm>
+#include <map>
 
+#include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
 #include "core/search/sparse/dictionary.h"
 #include "core/search/sparse/sparse.h"
@@ -101,6 +103,37 @@ Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
   assessment.judgement =
       Judge(assessment.choice.best, assessment.validation, {IsStandIn(trimmed, 1)});
   return assessment;
+}
+
+std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& front,
+                                    const Assessment& assessment, const Model& chosen) {
+  const Motion& motion = context.form.motion();
+  const int chosen_size = CountParameters(chosen.terms);
+  std::map<int, Model> by_size;
+  for (const WeakFit* member : front.Members()) {
+    Model model = Normalised(member->Terms(), motion, context.prior);
+    by_size.emplace(CountParameters(model.terms), std::move(model));
+  }
+  for (const Model& refined : assessment.choice.others)
+    by_size[CountParameters(refined.terms)] = refined;
+  by_size[chosen_size] = chosen;
+  std::vector<Candidate> candidates;
+  for (auto& [size, model] : by_size) {
+    if (size <= chosen_size + 4)
+      candidates.push_back({std::move(model), size, assessment.validation.relative_error});
+  }
+  ParallelFor(candidates.size(), [&](size_t k) {
+    if (candidates[k].size != chosen_size)
+      candidates[k].error = Validate(motion, candidates[k].model, context.deadline).relative_error;
+  });
+  double least = INFINITY;
+  std::vector<Candidate> members;
+  for (Candidate& candidate : candidates) {
+    const bool improves = candidate.error < least;
+    least = std::min(least, candidate.error);
+    if (improves || candidate.size == chosen_size) members.push_back(std::move(candidate));
+  }
+  return members;
 }
 
 }  // namespace leastaction

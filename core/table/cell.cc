@@ -98,8 +98,9 @@ std::optional<double> ClockSeconds(std::string_view text) {
   const std::string suffix = Lower(Trim(text.substr(end)));
   if (suffix == "am" || suffix == "pm") {
     seconds = std::fmod(seconds, 43200) + (suffix == "pm" ? 43200 : 0);
-  } else if (!suffix.empty() && !IsOneOf(suffix, "z utc gmt ->") && suffix[0] != '+' &&
-             suffix[0] != '-') {
+  } else if (!suffix.empty() && !IsOneOf(suffix, "z utc gmt") &&
+             !((suffix[0] == '+' || suffix[0] == '-') &&
+               suffix.find_first_not_of("0123456789:", 1) == std::string::npos)) {
     return std::nullopt;
   }
   return seconds + 86400 * DayNumber(date);
@@ -133,6 +134,12 @@ bool IsComment(std::string_view line) {
 
 void SplitCells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
+  // Arduino's serial monitor puts "12:00:01.123 -> " in front of each line.
+  if (const size_t arrow = line.size() > 2 && line[2] == ':' ? line.find(" -> ") : line.size();
+      arrow < std::min<size_t>(line.size(), 16)) {
+    cells.push_back(line.substr(0, arrow));
+    line.remove_prefix(arrow + 4);
+  }
   const bool blanks = separator == ' ';
   if (blanks) line = Trim(line);
   for (size_t at = 0; at <= line.size();) {

@@ -58,14 +58,23 @@ std::optional<Names> AsNames(std::string_view line, const Dialect& dialect) {
   return std::nullopt;
 }
 
+bool NamesAClock(const Names& cells) {
+  return std::ranges::any_of(cells, [](const std::string& cell) {
+    return IsOneOf(Lower(cell.substr(0, cell.find_first_of(" _/(["))),
+                   "t time zeit millis micros timestamp");
+  });
+}
+
 bool AreUnits(const Names& cells) {
-  return std::ranges::all_of(cells, [](const std::string& cell) {
+  const size_t units = std::ranges::count_if(cells, [](const std::string& cell) {
     const std::string unit = Lower(cell.substr(0, cell.find('/')));
     return cell.empty() || IsBracketed(cell) ||
            IsOneOf(unit,
                    "s sec seconds ms us µs μs min rad radians deg degrees ° m cm mm um µm nm px "
                    "pixels n n·m v a g hz - 1 counts");
   });
+  // One unit may be of a kind that is not listed.
+  return units == cells.size() || (units + 1 == cells.size() && units >= 2 && !NamesAClock(cells));
 }
 
 bool AreRunTitles(const Names& cells) {
@@ -94,6 +103,11 @@ Header FindHeader(const std::vector<PreambleLine>& preamble, const Dialect& dial
     const auto above = [&] {
       return i > 0 ? AsNames(preamble[i - 1].text, dialect) : std::nullopt;
     };
+    // A status line can stand between the header and the data.
+    if (const auto titles = above(); titles && NamesAClock(*titles) && !IsMetadata(*titles) &&
+                                     !NamesAClock(header.names) && !AreUnits(header.names) &&
+                                     !IsComment(preamble[i - 1].text))
+      continue;
     if (auto titles = above(); titles && AreUnits(header.names)) {
       for (size_t c = 0; c < titles->size(); ++c) {
         const std::string& unit = header.names[c];

@@ -74,6 +74,7 @@ class RowReader {
       if (preamble.size() == 64) preamble.erase(preamble.begin());
       preamble.push_back({lines_.line(), lines_.number()});
     }
+    has_comment_column_ = !preamble.empty() && Trim(preamble.back().text).ends_with("Comment");
     Header header = FindHeader(preamble, dialect_);
     for (size_t c = 0; c < width(); ++c) {
       const auto named = dialect_.named_cells ? SplitNamed(cells_[c]) : std::nullopt;
@@ -112,6 +113,7 @@ class RowReader {
 
   void CheckWidth() {
     while (cells_.size() > width() && cells_.back().empty()) cells_.pop_back();
+    if (has_comment_column_ && cells_.size() == width() + 1) cells_.pop_back();
     if (cells_.size() == width()) return;
     if (cells_.size() < width() && (ended_run_ || RestIsShortToo())) {
       if (!ended_run_) {
@@ -181,6 +183,7 @@ class RowReader {
   size_t skipped_ = 0;
   size_t first_skipped_ = 0;
   bool ended_run_ = false;
+  bool has_comment_column_ = false;  // LabVIEW's, which most rows leave out.
 };
 
 // "3,14" on every line is two whole numbers, or one with a decimal comma. A clock in the first

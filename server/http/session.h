@@ -69,7 +69,7 @@ class Session : public std::enable_shared_from_this<Session> {
   // A completion that goes on with `step`, unless the connection has failed.
   struct Continuation {
     void operator()(ErrorCode error, size_t /*bytes*/ = 0) const {
-      error ? self->Close() : (self.get()->*step)();
+      error || !self->socket_.is_open() ? self->Close() : (self.get()->*step)();
     }
     std::shared_ptr<Session> self;
     Step step;
@@ -77,7 +77,8 @@ class Session : public std::enable_shared_from_this<Session> {
   Continuation Then(Step step) { return {shared_from_this(), step}; }
 
   void Offload(asio::thread_pool& pool, std::function<void()> work, Step step) {
-    timer_.cancel();
+    // Cancelling would not recall an expiry that is already queued; this makes it void.
+    timer_.expires_at(std::chrono::steady_clock::time_point::max());
     asio::post(pool, [self = shared_from_this(), work = std::move(work), step]() mutable {
       work();
       asio::io_context& io = self->context_.io;

@@ -69,7 +69,8 @@ v1::InspectDatasetResponse Service::InspectDataset(const v1::InspectDatasetReque
   CheckSizeOfOptions(request);
   const auto turn = TakeTurn();
   const Recording recording =
-      ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(), config_.limits);
+      ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(), config_.limits,
+                  {{}, config_.max_job_seconds});
   v1::InspectDatasetResponse response;
   *response.mutable_reading() = ToApi(recording);
   AddPreview(recording, response);

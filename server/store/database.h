@@ -44,10 +44,7 @@ class Database {
   size_t borrowed_ = 0;
 };
 
-// The version of the schema that this server writes.
-int SchemaVersion();
-
-// Brings the store to that version. Safe when replicas start together. Throws std::runtime_error
+// Brings the schema up to date. Safe when replicas start together. Throws std::runtime_error
 // for a store that a later release has written.
 void Migrate(Database& database);
 

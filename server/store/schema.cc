@@ -39,8 +39,6 @@ std::vector<std::vector<const char*>> Migrations() {
 
 }  // namespace
 
-int SchemaVersion() { return static_cast<int>(Migrations().size()); }
-
 void Migrate(Database& database) {
   const auto migrations = Migrations();
   database.Transact([&](Connection& connection) {

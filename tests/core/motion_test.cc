@@ -127,6 +127,55 @@ TEST(Interpret, RestoresRoundedTimes) {
               1e-7);
 }
 
+TEST(Interpret, OneLostRowIsNotTakenForRounding) {
+  const Recording recording = Read(Text("t,x", [](double, int row) {
+    const double t = 0.01 * (row + (row >= 200));
+    return Cells({t, Swing(t)});
+  }));
+  ExpectTheSwing(recording.trajectories[0]);
+}
+
+TEST(Interpret, ReadsBehindTheSerialMonitorsStamps) {
+  ExpectTheSwing(Read(Text("09:00:00.000 -> timeMs,x", [](double t, int) {
+                   return fmt::format("09:00:{:06.3f} -> ", 1 + t + 0.004 * std::sin(99 * t)) +
+                          Cells({1e3 * t, Swing(t)});
+                 })).trajectories[0]);
+}
+
+TEST(Interpret, ADropoutToZeroIsNoWrappedAngle) {
+  const Recording recording = Read(Text("t,distance", [](double t, int row) {
+    return Cells({t, row == 90 ? 0 : 300 + 15 * Swing(t)});
+  }));
+  EXPECT_FALSE(recording.coordinates[0].angle);
+  EXPECT_EQ(recording.trajectories[0].times.size(), 399);
+}
+
+TEST(Interpret, LeavesOutPolarCopiesOfATrackedPoint) {
+  const Recording recording = Read(Text("t,x,y,r,θ", [](double t, int) {
+    const double x = 3 + std::sin(Swing(t)), y = 2 - std::cos(Swing(t));
+    return Cells({t, x, y, std::hypot(x, y), std::atan2(y, x) / kDegree});
+  }));
+  ASSERT_EQ(recording.coordinates.size(), 1);
+  ExpectTheSwing(recording.trajectories[0]);
+}
+
+TEST(Interpret, CutsOutARestBetweenTwoMotions) {
+  const Recording recording = Read(Text("t,x", [](double t, int row) {
+    return Cells({t, row >= 150 && row < 250 ? 0.5 : Swing(t)});
+  }));
+  ExpectTheSwing(recording.trajectories[0], 300);
+}
+
+TEST(Interpret, RefusesRunsThatDisagreeOnTheUnit) {
+  const auto table = [](const char* header) {
+    return ReadTable(Text(header, [](double t, int) { return Cells({t, Swing(t)}); }), "f");
+  };
+  EXPECT_THAT(ErrorOf([&] {
+                Interpret({table("t,a"), table("t,a (deg)")});
+              }),
+              HasSubstr("one unit"));
+}
+
 TEST(Interpret, BadInputNamesTheLineOrTheFlag) {
   const std::string good = Text("t,x,v", [](double t, int) {
     return Cells({t, Swing(t), 2 * SwingRate(t)});

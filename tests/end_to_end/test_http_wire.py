@@ -1,11 +1,15 @@
 """HTTP at the level of bytes: kinds of body, and requests that are not HTTP."""
 
+import contextlib
 import json
+import signal
 import socket
 import subprocess
+import time
 
 import pytest
 
+from support.servers import Server, client
 from support.waiting import until
 from support.web import Web, connect, read_reply
 
@@ -113,3 +117,22 @@ def test_a_body_that_breaks_off_stores_nothing(start, store):
         until(lambda: store.count("chunks"), "a part is stored")
     until(lambda: not store.count("datasets"), "the part is removed")
     assert not Web(server.http).ids("datasets") and not store.count("chunks")
+
+
+def test_bytes_that_arrive_as_the_stall_time_runs_out_do_not_crash_the_server(tmp_path):
+    with Server(tmp_path, "--stall-seconds", 0.5) as paused:
+        host, port = paused.http.split(":")
+        for _ in range(3):
+            with socket.create_connection((host, int(port)), timeout=30) as connection:
+                head = "POST /v1/datasets HTTP/1.1\r\nContent-Length: 99\r\nExpect: 100-continue"
+                connection.sendall(f"{head}\r\n\r\n".encode())
+                assert b"100" in connection.recv(100)
+                connection.sendall(b"0,1\n")
+                time.sleep(0.1)
+                paused.process.send_signal(signal.SIGSTOP)
+                connection.sendall(b"1,2\n")
+                time.sleep(0.7)  # The pause is the fault, and has to outlast the stall time.
+                paused.process.send_signal(signal.SIGCONT)
+                with contextlib.suppress(ConnectionResetError):
+                    assert connection.recv(100) == b""
+        assert client("jobs", "--server", paused.grpc).returncode == 0
