@@ -71,7 +71,7 @@ void SetStart(const Names& items, const Names& names, v1::PredictRequest& reques
     const size_t mark = named ? items[i].find('=') : std::string::npos;
     const size_t place =
         named ? std::ranges::find(names, items[i].substr(0, mark)) - names.begin() : i;
-    const std::optional<double> value = ParseNumber(std::string_view(items[i]).substr(mark + 1));
+    const std::optional<double> value = ParseNumber(std::string_view{items[i]}.substr(mark + 1));
     if (place == names.size() || !value) fail("cannot use '" + items[i] + "'");
     state[place] = value.value_or(0);
   }

@@ -14,7 +14,9 @@ target_include_directories(leastaction_core PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/leastaction>)
 target_link_libraries(leastaction_core PRIVATE fmt::fmt hwy::hwy TBB::tbb
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
-if(NOT LEASTACTION_SANITIZE)
+if(LEASTACTION_SANITIZE MATCHES address)
+  target_compile_options(leastaction_core PRIVATE -O1)
+elseif(NOT LEASTACTION_SANITIZE)
   target_compile_options(leastaction_core PRIVATE $<$<CONFIG:Release>:-O2 -ftree-vectorize>
     -fno-math-errno)
 endif()

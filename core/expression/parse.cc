@@ -23,6 +23,8 @@ constexpr std::array<std::pair<std::string_view, Op>, 7> kFunctions{{{"sin", Op:
                                                                      {"abs", Op::kAbs},
                                                                      {"sign", Op::kSign}}};
 
+constexpr double kLargestExponent = 1000;
+
 class Parser {
  public:
   Parser(std::string_view text, std::span<const std::string> names, const Limits& limits)
@@ -33,6 +35,8 @@ class Parser {
     SkipBlanks();
     if (at_ < text_.size()) Fail("expected an operator");
     if (!IsFinite(expr)) Fail("a constant is infinite or undefined");
+    if (LargestExponent(expr) > kLargestExponent)
+      Fail("powers of powers make an exponent above 1000");
     return expr;
   }
 
@@ -99,7 +103,7 @@ class Parser {
     Expr base = ReadAtom();
     if (!Take("**") && !Take("^")) return base;
     const Expr exponent = ReadSigned();
-    if (!exponent.is_constant() || !(std::abs(exponent.root().value) <= 1000)) {
+    if (!exponent.is_constant() || !(std::abs(exponent.root().value) <= kLargestExponent)) {
       Fail("an exponent must be a number between -1000 and 1000");
     }
     return Pow(base, exponent.root().value);

@@ -37,9 +37,11 @@ std::vector<Trajectory> SplitAtGaps(std::vector<Trajectory> trajectories, double
     size_t begin = 0;
     for (size_t row = 1; row <= rows; ++row) {
       if (row < rows && whole.times[row] - whole.times[row - 1] <= longest) continue;
-      if (row - begin >= kShortestStretch) {
-        parts.push_back(row - begin == rows ? std::move(whole) : Rows(whole, begin, row));
+      if (row - begin == rows && rows >= kShortestStretch) {
+        parts.push_back(std::move(whole));
+        break;
       }
+      if (row - begin >= kShortestStretch) parts.push_back(Rows(whole, begin, row));
       begin = row;
     }
   }

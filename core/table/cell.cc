@@ -69,9 +69,9 @@ double DayNumber(std::string_view date) {
   std::from_chars(&date[5], &date[7], month);
   std::from_chars(&date[8], date.data() + 10, day);
   using std::chrono::sys_days;
-  const auto when = std::chrono::year(year) / std::chrono::month(month) / std::chrono::day(day);
+  const auto when = std::chrono::year{year} / std::chrono::month{month} / std::chrono::day{day};
   if (year < 1000 || !when.ok()) return 0;
-  return (sys_days(when) - sys_days(std::chrono::year(2020) / 1 / 1)).count();
+  return (sys_days{when} - sys_days{std::chrono::year{2020} / 1 / 1}).count();
 }
 
 // [date] [h:]m:s[.f] [AM | PM | zone]

@@ -40,12 +40,13 @@ class Handler final : public v1::LeastActionService::Service {
         service_(application.service()),
         streams_(application.config()) {}
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
 #define LEASTACTION_UNARY(Method, Response)                                                     \
   grpc::Status Method(Context* context, const v1::Method##Request* request, Response* response) \
       override {                                                                                \
     return Run(*context, #Method, [&] { *response = service_.Method(*request); });              \
   }
-  // NOLINTBEGIN(bugprone-macro-parentheses)
+  // NOLINTEND(bugprone-macro-parentheses)
   LEASTACTION_UNARY(GetDataset, v1::Dataset)
   LEASTACTION_UNARY(ListDatasets, v1::ListDatasetsResponse)
   LEASTACTION_UNARY(DeleteDataset, google::protobuf::Empty)
@@ -57,7 +58,6 @@ class Handler final : public v1::LeastActionService::Service {
   LEASTACTION_UNARY(DeleteJob, google::protobuf::Empty)
   LEASTACTION_UNARY(Predict, v1::PredictResponse)
   LEASTACTION_UNARY(ExportModel, v1::ExportModelResponse)
-  // NOLINTEND(bugprone-macro-parentheses)
 #undef LEASTACTION_UNARY
 
   grpc::Status UploadDataset(Context* context, grpc::ServerReader<v1::UploadDatasetRequest>* reader,

@@ -42,7 +42,7 @@ bool MultipartReader::ReadContent() {
   const size_t safe = found != std::string::npos
                           ? found
                           : buffer_.size() - std::min(buffer_.size(), delimiter_.size());
-  if (place_ == Place::kContent) sink_.add_bytes(std::string_view(buffer_).substr(0, safe));
+  if (place_ == Place::kContent) sink_.add_bytes(std::string_view{buffer_}.substr(0, safe));
   buffer_.erase(0, safe);
   if (found == std::string::npos) return false;
   buffer_.erase(0, delimiter_.size());

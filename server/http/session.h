@@ -173,10 +173,10 @@ class Session : public std::enable_shared_from_this<Session> {
     const std::string target(message.target());
     const size_t mark = std::min(target.find('?'), target.size());
     HttpRequest request{
-        message.method() == http::verb::head ? "GET" : std::string(message.method_string()),
+        message.method() == http::verb::head ? "GET" : std::string{message.method_string()},
         target.substr(0, mark), target.substr(std::min(mark + 1, target.size()))};
     for (const auto& field : message)
-      request.headers[Lower(std::string(field.name_string()))] = std::string(field.value());
+      request.headers[Lower(std::string{field.name_string()})] = std::string{field.value()};
     request.content_length =
         static_cast<int64_t>(std::min<uint64_t>(parser_->content_length().value_or(0), INT64_MAX));
     request.wake = [weak = weak_from_this(), &io = context_.io] {
@@ -226,7 +226,7 @@ class Session : public std::enable_shared_from_this<Session> {
     const bool stays = whole && parser_->keep_alive() && !response.stream && !over_limit_;
     std::string text =
         fmt::format("HTTP/1.1 {} {}\r\nConnection: {}\r\n", response.status,
-                    std::string(http::obsolete_reason(http::int_to_status(response.status))),
+                    std::string{http::obsolete_reason(http::int_to_status(response.status))},
                     stays ? "keep-alive" : "close");
     for (const auto& [name, value] : response.headers)
       text += fmt::format("{}: {}\r\n", name, value);

@@ -9,8 +9,8 @@ namespace leastaction::server {
 // The job's chosen model, or the member of its front with that size. Throws ServiceError.
 v1::Model ModelOfJob(const v1::Job& job, int front_size);
 
-v1::PredictResponse PredictWith(const v1::Model& model, const v1::PredictRequest& request,
+v1::PredictResponse PredictWith(const v1::Model& source, const v1::PredictRequest& request,
                                 const Limits& limits);
-std::string ExportAs(const v1::Model& model, v1::Format format, const Limits& limits);
+std::string ExportAs(const v1::Model& source, v1::Format format, const Limits& limits);
 
 }  // namespace leastaction::server

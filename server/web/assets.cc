@@ -11,7 +11,7 @@ struct Asset {
 };
 
 // Defined in the assembly file that assets.cmake writes.
-extern "C" const Asset kLeastactionAssets[];  // NOLINT(*-avoid-c-arrays)
+extern "C" const Asset kLeastactionAssets[];
 
 std::optional<std::string_view> FindAsset(std::string_view name) {
   for (const Asset* asset = kLeastactionAssets; asset->name != nullptr; ++asset) {

@@ -110,11 +110,11 @@ WeakFit SnapConstants(const SearchContext& context, WeakFit fit) {
 std::vector<Expr> Rewritings(const Expr& shape) {
   std::vector<Expr> forms{Expand(shape)};
   std::vector<Expr> factors = Factors(shape);
-  for (size_t k = 0; k < factors.size(); ++k) {
+  for (const Expr& factor : factors) {
     // A square of a sum, or of a sine, is a product of two.
-    if (factors[k].op() != Op::kPow || factors[k].root().value != 2) continue;
-    const Expr base = factors[k].Argument();
-    if (IsWave(base)) forms.push_back(shape / factors[k] * Cos(2.0 * base.Argument()));
+    if (factor.op() != Op::kPow || factor.root().value != 2) continue;
+    const Expr base = factor.Argument();
+    if (IsWave(base)) forms.push_back(shape / factor * Cos(2.0 * base.Argument()));
     for (const Expr& part : Summands(base)) forms.push_back(Expand(shape / base * part));
   }
   const auto waves = std::ranges::stable_partition(factors, std::not_fn(IsWave));
