@@ -148,7 +148,7 @@ class Discovery {
         assessment = std::move(evolved);
     }
     if (!assessment) return ConcludeUnrefined(AsModel(front_.Knee()));
-    if (options_.search == Search::kPolynomial) Challenge(*assessment);
+    if (options_.search == Search::kPolynomial || !operators_.cos) Challenge(*assessment);
     Conclude(*assessment);
   }
 
@@ -182,7 +182,7 @@ class Discovery {
         front_.CliffBefore(front_.Knee()) > 1e5)
       return;
     Front rivals(form_);
-    SearchSparse(Quiet(deadline_.Share(0.5)), operators_, options_.limits, rivals);
+    SearchSparse(Quiet(deadline_.Share(0.5)), Operators(), options_.limits, rivals);
     if (rivals.empty()) return;
     const Trial rival = Refine(motion_, AsModel(rivals.Knee()), best.training.segments, deadline_);
     const Expr lagrangian = rival.training.model.Total(TermKind::kLagrangian);
@@ -191,8 +191,8 @@ class Discovery {
       return;
     assessment.judgement = {
         Verdict::kApproximate,
-        fmt::format("The polynomial forecasts the recorded range, but only stands in for a law "
-                    "such as {}, which --search sparse finds.",
+        fmt::format("The model forecasts the recorded range, but only stands in for a law such as "
+                    "{}, which an unrestricted fit finds.",
                     rival.training.model.Text(TermKind::kLagrangian, {.digits = 3}))};
   }
 

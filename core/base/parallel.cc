@@ -5,6 +5,7 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <atomic>
 
 namespace leastaction {
 
@@ -13,9 +14,12 @@ void ParallelFor(size_t count, const std::function<void(size_t)>& body) {
     for (size_t i = 0; i < count; ++i) body(i);
     return;
   }
-  tbb::parallel_for(
-      tbb::blocked_range<size_t>(0, count, 1), [&](const auto& range) { body(range.begin()); },
-      tbb::simple_partitioner());
+  // Bodies differ widely in cost, so each thread takes the next index as it comes free.
+  std::atomic<size_t> next = 0;
+  const size_t threads = std::min<size_t>(count, tbb::this_task_arena::max_concurrency());
+  tbb::parallel_for(size_t{0}, threads, [&](size_t) {
+    for (size_t i = next++; i < count; i = next++) body(i);
+  });
 }
 
 void WithThreads(int threads, const std::function<void()>& work) {

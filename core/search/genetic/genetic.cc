@@ -251,25 +251,24 @@ int Patience(const SearchContext& context, const Front& front) {
   const double cliff = front.CliffBefore(knee);
   const int n = context.form.coordinates();
   if (IsStandIn({context.form.motion().coordinates, knee.Terms()}, cliff)) return 100 + 20 * n;
-  if (knee.loss < 100 * kLossFloor && cliff > 1e6)
-    return TunableMagnitudes(knee.Terms()).size() < 2 ? 2 : 12;
+  const size_t constants = TunableMagnitudes(knee.Terms()).size();
+  if (cliff > 1e6) return constants == 0 ? 1 : constants == 1 ? 3 : 12;
   if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 30;
   return 40 + 15 * n;
 }
 
-// Tunes and simplifies the knee to the end. Returns the result, which is also on the front.
-WeakFit PolishKnee(const SearchContext& context, Breeder& breeder, Front& front) {
-  WeakFit fit = Prune(context, FitInnerConstants(context.form, front.Knee()));
+// Tunes and simplifies a fit to the end. Returns the best models near it.
+Front Polish(const SearchContext& context, Breeder& breeder, const WeakFit& rough) {
+  WeakFit fit = Prune(context, FitInnerConstants(context.form, rough));
   fit = Prune(context,
               SnapConstants(context, SimplifyTerms(context, breeder.grammar(), std::move(fit))));
-  if (!fit.valid()) return fit;
   Front local(context.form);
+  if (!fit.valid()) return local;
   Eliminate(context, fit, local);
   SearchContext quiet = context;
   quiet.report = [](double, const Front&) {};
   Explore(quiet, breeder.Alternatives(fit), local);
-  for (const WeakFit* member : local.Members()) front.Offer(*member);
-  return local.empty() ? fit : local.Knee();
+  return local;
 }
 
 }  // namespace
@@ -292,15 +291,20 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
        ++idle) {
     ++generation;
     std::vector<WeakFit> children(kPopulation);
+    Front polished(context.form);
+    // A new best model is polished beside the next generation, so that no thread waits for it.
     ParallelFor(children.size(), [&](size_t slot) {
+      if (slot == 0 && idle == 0 && generation > 1)
+        polished = Polish(context, breeder, front.Knee());
       Random random(seed, generation * kPopulation + slot);
       if (!context.deadline.passed()) children[slot] = breeder.Child(archive, random);
     });
+    for (const WeakFit* member : polished.Members()) front.Offer(*member);
+    if (!polished.empty()) children.push_back(polished.Knee());
     for (const WeakFit& child : children) {
       if (child.columns.size() <= room) front.Offer(child);
     }
     if (front.KneeScore() < best - 0.2) {
-      children.push_back(PolishKnee(context, breeder, front));
       best = front.KneeScore();
       idle = -1;
     }
