@@ -20,3 +20,5 @@ elseif(NOT LEASTACTION_SANITIZE)
   target_compile_options(leastaction_core PRIVATE $<$<CONFIG:Release>:-O2 -ftree-vectorize>
     -fno-math-errno)
 endif()
+# Its vectors are explicit. This keeps its scalar fallback scalar, as the benchmark's baseline.
+set_source_files_properties(expression/program.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -85,7 +85,7 @@ def forecast_error(law: Law, stretches: list[Stretch], tolerance: float = 1e-6) 
         with np.errstate(all="ignore"):
             errors = [_forecast(law, each, tolerance) - each.positions for each in stretches]
             error = float(np.sqrt(np.mean(np.vstack(errors) ** 2)))
-    except (ArithmeticError, ValueError, TypeError):
+    except (ArithmeticError, ValueError, TypeError, np.linalg.LinAlgError):
         return math.inf
     # Only a model good enough to show the integrator's own error is worth a finer one.
     if error < 1000 * tolerance and tolerance > FINEST_TOLERANCE:
