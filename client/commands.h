@@ -19,4 +19,6 @@ int Delete(const Arguments& arguments, Connection& connection);
 int Predict(const Arguments& arguments, Connection& connection);
 int Export(const Arguments& arguments, Connection& connection);
 
+std::string ExportText(Connection& connection, const v1::ModelSource& source, v1::Format format);
+
 }  // namespace leastaction::client

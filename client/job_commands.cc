@@ -19,10 +19,9 @@ int Print(const Arguments& arguments, const google::protobuf::Message& message,
 
 void WriteSideFiles(const Arguments& arguments, Connection& connection, const v1::Job& job) {
   if (!arguments.save_path.empty()) {
-    v1::ExportModelRequest request;
-    request.mutable_source()->set_job_id(job.id());
-    request.set_format(v1::FORMAT_MODEL);
-    WriteOutput(arguments.save_path, connection.Call(request).text());
+    v1::ModelSource source;
+    source.set_job_id(job.id());
+    WriteOutput(arguments.save_path, ExportText(connection, source, v1::FORMAT_MODEL));
   }
   if (!arguments.plot_path.empty()) WriteOutput(arguments.plot_path, PlotResult(job.result()));
 }

@@ -74,7 +74,8 @@ std::string ReadSmallFile(const std::string& path) {
   if (!file.eof())
     throw Failure(kExitBadInput, "cannot read " + path + ": " +
                                      (text.empty() ? std::strerror(errno) : "it is too large"));
-  return text;
+  // Excel and Notepad start a UTF-8 file with a byte-order mark.
+  return text.starts_with("\xEF\xBB\xBF") ? text.substr(3) : text;
 }
 
 void WriteOutput(const std::string& path, const std::string& text) {

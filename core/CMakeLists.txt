@@ -14,6 +14,8 @@ target_include_directories(leastaction_core PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/leastaction>)
 target_link_libraries(leastaction_core PRIVATE fmt::fmt hwy::hwy TBB::tbb
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+# Each instruction set is one more compilation of the vector kernels, and these two add nothing.
+target_compile_definitions(leastaction_core PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL)")
 if(LEASTACTION_SANITIZE MATCHES address)
   target_compile_options(leastaction_core PRIVATE -O1)
 elseif(NOT LEASTACTION_SANITIZE)
@@ -21,4 +23,4 @@ elseif(NOT LEASTACTION_SANITIZE)
     -fno-math-errno)
 endif()
 # Its vectors are explicit. This keeps its scalar fallback scalar, as the benchmark's baseline.
-set_source_files_properties(expression/program.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+set_source_files_properties(expression/evaluator.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -9,8 +9,8 @@
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
 #include "core/estimate/worth.h"
-#include "core/expression/algebra.h"
 #include "core/search/assess.h"
+#include "core/search/challenge.h"
 #include "core/search/genetic/genetic.h"
 #include "core/search/genetic/published.h"
 #include "core/search/polynomial/polynomial.h"
@@ -22,16 +22,6 @@ namespace {
 constexpr size_t kMostWindows = 320;
 constexpr double kSearchShare = 0.75;  // Of the time left; the rest is for refinement.
 constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a stop.
-
-// Whether the equations of motion of a polynomial model are linear.
-bool IsLinear(const Model& model) {
-  return std::ranges::all_of(model.terms, [](const Term& term) {
-    double degree = 0;
-    for (const Expr& factor : Factors(term.shape))
-      degree += factor.op() == Op::kPow ? factor.root().value : 1;
-    return term.kind != TermKind::kLagrangian || degree <= 2;
-  });
-}
 
 class Discovery {
  public:
@@ -148,7 +138,8 @@ class Discovery {
         assessment = std::move(evolved);
     }
     if (!assessment) return ConcludeUnrefined(AsModel(front_.Knee()));
-    if (options_.search == Search::kPolynomial || !operators_.cos) Challenge(*assessment);
+    if (options_.search == Search::kPolynomial || !operators_.cos)
+      Challenge(Quiet(deadline_), options_.limits, front_, *assessment);
     Conclude(*assessment);
   }
 
@@ -170,32 +161,6 @@ class Discovery {
            front_.Members().back()->loss < 0.05 && form_.windows() >= 60;
   }
 
-  // A polynomial can match one recording to the noise and still not be its law. The dictionary
-  // tells.
-  void Challenge(Assessment& assessment) const {
-    const Trial& best = assessment.choice.best;
-    if (assessment.judgement.verdict != Verdict::kLawFound || IsLinear(best.training.model)) return;
-    const bool plain_masses = std::ranges::all_of(best.training.model.terms, [](const Term& term) {
-      return CoordinatesIn(term.shape, Quantity::kVelocity) == 0 || IsLinear({{}, {term}});
-    });
-    if (plain_masses && front_.Knee().loss < 100 * kLossFloor &&
-        front_.CliffBefore(front_.Knee()) > 1e5)
-      return;
-    Front rivals(form_);
-    SearchSparse(Quiet(deadline_.Share(0.5)), Operators(), options_.limits, rivals);
-    if (rivals.empty()) return;
-    const Trial rival = Refine(motion_, AsModel(rivals.Knee()), best.training.segments, deadline_);
-    const Expr lagrangian = rival.training.model.Total(TermKind::kLagrangian);
-    if (deadline_.passed() || !(Contains(lagrangian, Op::kCos) || Contains(lagrangian, Op::kSin)) ||
-        !Prefer(rival, best))
-      return;
-    assessment.judgement = {
-        Verdict::kApproximate,
-        fmt::format("The model forecasts the recorded range, but only stands in for a law such as "
-                    "{}, which an unrestricted fit finds.",
-                    rival.training.model.Text(TermKind::kLagrangian, {.digits = 3}))};
-  }
-
   void ConcludeWithNothing() {
     result_.judgement.reason = "The search reached no model with a positive mass.";
   }
@@ -213,35 +178,45 @@ class Discovery {
                     "refined."
                   : "The model forecasts held-out samples, but its errors are more than noise."};
     }
-    result_.front = HeldOutFront(Quiet(deadline), front_, assessment, model);
   }
 
-  void Adopt(const Assessment& assessment, const Deadline& deadline) {
-    result_.model = assessment.choice.best.training.model;
+  // Runs `final_fit` beside the long forecast and the front.
+  void Adopt(
+      const Assessment& assessment, const Deadline& deadline,
+      const std::function<void()>& final_fit = [] {}) {
+    const Shot& chosen = assessment.choice.best.training;
+    result_.model = chosen.model;
     result_.judgement = assessment.judgement;
     result_.validation = assessment.validation;
     Report(Stage::kValidating, 0.9, front_);
-    if (!deadline.passed())
-      result_.forecast = ForecastToTheEnd(motion_, assessment.choice.best.training, deadline);
+    InParallel({final_fit,
+                [&] {
+                  if (!deadline.passed())
+                    result_.forecast = ForecastToTheEnd(motion_, chosen, deadline);
+                },
+                [&] { result_.front = HeldOutFront(Quiet(deadline), front_, assessment); }});
   }
 
   void Conclude(const Assessment& assessment) {
-    Adopt(assessment, deadline_);
-    if (assessment.judgement.verdict != Verdict::kNoLaw) {
-      Model model = FinalFit(motion_, assessment.choice.best.training, deadline_).model;
-      if (!deadline_.passed()) result_.model = model;
-      const bool undetermined = std::ranges::any_of(model.terms, [&](const Term& term) {
-        return term.kind == TermKind::kLagrangian && !prior_.Requires(term) &&
-               term.standard_error > 0.5 * std::abs(term.coefficient);
-      });
-      if (undetermined && result_.judgement.verdict == Verdict::kLawFound) {
-        result_.judgement = {Verdict::kApproximate,
-                             "The model forecasts held-out samples, but the data does not "
-                             "determine all of its terms."};
-      }
-      std::ranges::copy(OpenQuestions(motion_, model), std::back_inserter(result_.notes));
+    if (assessment.judgement.verdict == Verdict::kNoLaw) return Adopt(assessment, deadline_);
+    Model model;
+    Adopt(assessment, deadline_,
+          [&] { model = FinalFit(motion_, assessment.choice.best, deadline_).model; });
+    const bool undetermined = std::ranges::any_of(model.terms, [&](const Term& term) {
+      return term.kind == TermKind::kLagrangian && !prior_.Requires(term) &&
+             term.standard_error > 0.5 * std::abs(term.coefficient);
+    });
+    if (undetermined && result_.judgement.verdict == Verdict::kLawFound) {
+      result_.judgement = {Verdict::kApproximate,
+                           "The model forecasts held-out samples, but the data does not determine "
+                           "all of its terms."};
     }
-    result_.front = HeldOutFront(Quiet(deadline_), front_, assessment, result_.model.value());
+    std::ranges::copy(OpenQuestions(motion_, model), std::back_inserter(result_.notes));
+    if (deadline_.passed()) return;
+    const int size = CountParameters(assessment.choice.best.training.model.terms);
+    *std::ranges::find(result_.front, size, &Candidate::size) = {
+        model, CountParameters(model.terms), assessment.validation.relative_error};
+    result_.model = std::move(model);
   }
 
   const Motion& motion_;
@@ -259,23 +234,6 @@ class Discovery {
 };
 
 }  // namespace
-
-void CheckOptions(const Options& options) {
-  if (!(options.time_limit >= 0))
-    throw InputError(fmt::format("--time-limit is {}, but must be a positive number of seconds",
-                                 options.time_limit));
-  if (options.threads < 0)
-    throw InputError(fmt::format("--threads is {}, but must be at least 1", options.threads));
-  Operators::FromNames(options.operators);
-  const PriorOptions& prior = options.prior;
-  if (options.as_published &&
-      (options.search == Search::kSparse || !options.operators.empty() ||
-       prior.extra_terms.size() + prior.required_terms.size() + prior.fixed_terms.size() > 0)) {
-    throw InputError(
-        "--as-published runs the paper's polynomial or genetic search, and takes no --search "
-        "sparse, --operators, --term, --require or --fix");
-  }
-}
 
 Result Discover(Recording recording, const Options& options, const ProgressCallback& progress,
                 std::stop_token stop) {

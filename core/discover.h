@@ -74,5 +74,7 @@ Result Discover(Recording recording, const Options& options = {},
 
 // The checks of Discover that need no data.
 void CheckOptions(const Options& options);
+// Those, and the checks of the prior's terms, which need the coordinates' names.
+void CheckOptions(const Options& options, const std::vector<Coordinate>& coordinates);
 
 }  // namespace leastaction

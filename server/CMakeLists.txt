@@ -10,8 +10,8 @@ pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 include(web/assets.cmake)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS convert/*.cc grpc/*.cc http/*.cc jobs/*.cc ops/*.cc service/*.cc store/*.cc)
-add_library(leastaction_server STATIC ${sources} application.cc config.cc status.cc web/assets.cc ${assets_source})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS base/*.cc convert/*.cc grpc/*.cc http/*.cc jobs/*.cc ops/*.cc service/*.cc store/*.cc)
+add_library(leastaction_server STATIC ${sources} application.cc config.cc web/assets.cc ${assets_source})
 target_compile_definitions(leastaction_server PUBLIC LEASTACTION_VERSION="${PROJECT_VERSION}")
 target_link_libraries(leastaction_server
   PUBLIC leastaction_core leastaction_api fmt::fmt

@@ -2,8 +2,8 @@
 
 #include <ctime>
 
+#include "server/base/logging.h"
 #include "server/jobs/fit.h"
-#include "server/ops/logging.h"
 
 namespace leastaction::server {
 namespace {

@@ -7,10 +7,11 @@
 #include <csignal>
 
 #include "server/application.h"
+#include "server/base/logging.h"
+#include "server/base/text.h"
 #include "server/grpc/grpc_front.h"
 #include "server/http/listener.h"
 #include "server/http/router.h"
-#include "server/ops/logging.h"
 
 namespace leastaction::server {
 namespace {

@@ -22,6 +22,10 @@ void ParallelFor(size_t count, const std::function<void(size_t)>& body) {
   });
 }
 
+void InParallel(std::initializer_list<std::function<void()>> tasks) {
+  ParallelFor(tasks.size(), [&](size_t k) { std::data(tasks)[k](); });
+}
+
 void WithThreads(int threads, const std::function<void()>& work) {
   const int available = tbb::info::default_concurrency();
   tbb::task_arena(threads > 0 ? std::min(threads, available) : available).execute(work);

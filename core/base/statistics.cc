@@ -1,8 +1,12 @@
 #include "core/base/statistics.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
+#include <utility>
+
+#include "core/base/kernels.h"
 
 namespace leastaction {
 
@@ -13,8 +17,7 @@ double Mean(std::span<const double> values) {
 
 double Rms(std::span<const double> values) {
   if (values.empty()) return 0;
-  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
-                   values.size());
+  return std::sqrt(Dot(values.data(), values.data(), values.size()) / values.size());
 }
 
 double StandardDeviation(std::span<const double> values) {
@@ -28,7 +31,22 @@ double Quantile(Series values, double fraction) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return 0;
   const auto nth = values.begin() + std::lround(fraction * (values.size() - 1));
-  std::nth_element(values.begin(), nth, values.end());
+  // Noise defeats the branch predictor, so the first few partitions are made without branches.
+  auto begin = values.begin();
+  auto end = values.end();
+  for (int round = 0; round < 12 && end - begin > 16; ++round) {
+    std::array<double, 3> probes{*begin, begin[(end - begin) / 2], end[-1]};
+    std::ranges::sort(probes);
+    auto split = begin;
+    for (auto at = begin; at != end; ++at) {
+      const double value = std::exchange(*at, *split);
+      *split = value;
+      split += value < probes[1];
+    }
+    if (split == begin) break;
+    (nth < split ? end : begin) = split;
+  }
+  std::nth_element(begin, nth, end);
   return *nth;
 }
 

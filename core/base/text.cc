@@ -40,7 +40,7 @@ std::string Lower(std::string_view text) {
 
 bool IsUtf8(std::string_view bytes) {
   while (!bytes.empty()) {
-    const size_t length = SequenceLength(bytes);
+    const size_t length = (bytes[0] & 0x80) == 0 ? 1 : SequenceLength(bytes);
     if (length == 0) return false;
     bytes.remove_prefix(length);
   }

@@ -11,8 +11,7 @@ namespace leastaction {
 
 // A model refined on the training samples, and tried on the others.
 struct Trial {
-  Shot training;
-  Misfit held_out;
+  Shot training, held_out;
 };
 
 struct Choice {
@@ -29,10 +28,11 @@ Choice Choose(const Motion& motion, const Prior& prior, const std::vector<Model>
 // worse. Both must have been fitted on segments of the same length.
 bool Prefer(const Trial& a, const Trial& b);
 
+// `similar`, if given, has good start states for the held-out samples.
 Trial Refine(const Motion& motion, const Model& model, const Segments& segments,
-             const Deadline& deadline);
+             const Deadline& deadline, const Trial* similar = nullptr);
 
 // Fits the coefficients to all samples, on segments as long as the data allows, with error bars.
-Shot FinalFit(const Motion& motion, const Shot& chosen, const Deadline& deadline);
+Shot FinalFit(const Motion& motion, const Trial& trial, const Deadline& deadline);
 
 }  // namespace leastaction

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/base/kernels.h"
 #include "core/estimate/weak_fit.h"
 #include "core/estimate/weak_residual.h"
 
@@ -19,23 +20,43 @@ double MassSign(const TermColumn& column) {
 }
 
 // The barrier's gradient, −tr(M⁻¹Mₖ), and Hessian, tr(M⁻¹MₖM⁻¹Mₗ), as means over the windows.
-void AddBarrier(const WeakResidual& at, const std::vector<ColumnPtr>& columns, Vector& gradient,
-                Matrix& hessian) {
-  const auto copies = [](const TermColumn::MassEntry& entry) {
-    return entry.row == entry.column ? 1.0 : 2.0;
+void AddBarrier(const WeakForm& form, const WeakResidual& at, const std::vector<ColumnPtr>& columns,
+                Vector& gradient, Matrix& hessian) {
+  // Many terms have a part in the same entry of M, and share what depends on the entry alone.
+  struct Entry {
+    int row, column;
+    std::vector<std::pair<Index, const double*>> parts;
   };
-  for (size_t k = 0; k < columns.size(); ++k) {
-    for (const TermColumn::MassEntry& a : columns[k]->mass) {
-      gradient[k] -= copies(a) * (AsArray(a.values) * at.Inverse(a.row, a.column)).mean();
-      for (size_t l = 0; l <= k; ++l) {
-        for (const TermColumn::MassEntry& b : columns[l]->mass) {
-          const double value = copies(a) * copies(b) / 2 *
-                               (AsArray(a.values) * AsArray(b.values) *
-                                (at.Inverse(a.row, b.row) * at.Inverse(a.column, b.column) +
-                                 at.Inverse(a.row, b.column) * at.Inverse(a.column, b.row)))
-                                   .mean();
+  std::vector<Entry> entries(LowerIndex(form.coordinates(), 0));
+  for (Index k = 0; k < std::ssize(columns); ++k) {
+    for (const TermColumn::MassEntry& part : columns[k]->mass) {
+      Entry& entry = entries[LowerIndex(part.row, part.column)];
+      entry.row = part.row;
+      entry.column = part.column;
+      entry.parts.emplace_back(k, part.values.data());
+    }
+  }
+  std::erase_if(entries, [](const Entry& entry) { return entry.parts.empty(); });
+  const size_t windows = form.windows();
+  const auto copies = [](const Entry& entry) { return entry.row == entry.column ? 1.0 : 2.0; };
+  const auto inverse = [&](int i, int j) { return at.Inverse(i, j).data(); };
+  Series shared(windows), weighted(windows);
+  for (const Entry& a : entries) {
+    for (const auto& [k, values] : a.parts)
+      gradient[k] -= copies(a) * Dot(values, inverse(a.row, a.column), windows) / windows;
+    for (const Entry& b : std::span(entries.data(), &a + 1)) {
+      SumProducts(nullptr,
+                  {{{inverse(a.row, b.row), inverse(a.column, b.column)},
+                    {inverse(a.row, b.column), inverse(a.column, b.row)}}},
+                  windows, shared.data());
+      for (const auto& [k, values] : a.parts) {
+        SumProducts(nullptr, {{{values, shared.data()}}}, windows, weighted.data());
+        for (const auto& [l, others] : b.parts) {
+          if (&a == &b && l > k) break;
+          const double value =
+              copies(a) * copies(b) / 2 * Dot(weighted.data(), others, windows) / windows;
           hessian(k, l) += value;
-          if (l != k) hessian(l, k) += value;
+          if (&a != &b || l != k) hessian(l, k) += value;
         }
       }
     }
@@ -65,7 +86,7 @@ WeakFit ConvexStart(const WeakForm& form, std::vector<ColumnPtr> columns) {
   for (int iteration = 0; iteration < 40; ++iteration) {
     Vector gradient = gram.lazyProduct(AsArray(fit.coefficients).matrix());
     Matrix hessian = gram;
-    AddBarrier(at, fit.columns, gradient, hessian);
+    AddBarrier(form, at, fit.columns, gradient, hessian);
     const Vector step = SolveDamped(hessian, gradient, 1e-14);
     if (!(step.dot(gradient) > 1e-3)) break;
     const double before = value;

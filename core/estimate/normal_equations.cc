@@ -1,60 +1,117 @@
 #include "core/estimate/normal_equations.h"
 
+#include "core/base/parallel.h"
+
 namespace leastaction {
 namespace {
 
-constexpr double kOutlier = 3;
-constexpr double kLost = 1e6;  // Stands for the residual of a segment that could not be integrated.
+// A tie is this many times as firm as the next segment's own samples hold its start. A rigid one
+// would let chaos amplify rounding without bound.
+constexpr double kTieStiffness = 1e8;
+
+// to += factor · left · right
+template <typename Left, typename Right>
+void AddProduct(Matrix& to, double factor, const Left& left, const Right& right) {
+  for (Index j = 0; j < to.cols(); ++j) {
+    for (Index k = 0; k < left.cols(); ++k) {
+      const double weight = factor * right(k, j);
+      for (Index i = 0; i < to.rows(); ++i) to(i, j) += left(i, k) * weight;
+    }
+  }
+}
 
 }  // namespace
 
-double RobustLoss(double residual) {
-  const double size = std::abs(residual) < kLost ? std::abs(residual) : kLost;
-  return size <= kOutlier ? size * size : Square(kOutlier) * (1 + 2 * std::log(size / kOutlier));
-}
-
-NormalEquations::NormalEquations(const Motion& motion, const Simulator& simulator, const Shot& shot,
-                                 const Series& parameters, const Deadline& deadline)
-    : states_(2 * Index{motion.size()}),
+NormalEquations::NormalEquations(const FreeModel& model, const Series& parameters, const Shot& shot,
+                                 const Deadline& deadline)
+    : shot_(shot),
+      states_(2 * Index{model.motion().size()}),
       parameters_(std::ssize(parameters)),
-      grams_(shot.segments.size()) {
-  simulator.Run(shot.segments, parameters, true, deadline, [&](size_t s, Simulator::Track& track) {
-    const Index rows = (shot.segments[s].fitted_end - shot.segments[s].begin) * motion.size();
-    Vector weights(rows);
-    for (Index row = 0; row < rows; ++row) {
-      weights[row] = 1 / std::max(shot.spreads[row % motion.size()] * shot.segments[s].scatter,
-                                  std::abs(track.values(row, 0)) / kOutlier);
-    }
-    auto fitted = track.values.topRows(rows);
-    fitted.array().colwise() *= weights.array();
-    grams_[s] = Gram(fitted);
-    if (!grams_[s].allFinite()) grams_[s].setZero();
+      segments_(shot.segments.size()) {
+  ParallelFor(segments_.size(), [&](size_t s) {
+    segments_[s] = Differentiate(model, parameters, shot.segments[s], shot.tracks[s],
+                                 RobustWeights(shot, s), deadline);
   });
 }
 
+void NormalEquations::AddOwnLoss(size_t s, Matrix& loss) const {
+  const Sensitivity& own = segments_[s];
+  for (Index j = 1; j < size(); ++j) {
+    loss(0, j) += own.gradient[j - 1];
+    loss(j, 0) += own.gradient[j - 1];
+    for (Index i = 1; i < size(); ++i) loss(i, j) += own.At(j - 1, i - 1);
+  }
+}
+
+Matrix NormalEquations::Gap(size_t s) const {
+  const Stages& stages = *shot_.tracks[s].stages;
+  Matrix gap(states_, size());
+  for (Index i = 0; i < states_; ++i) {
+    gap(i, 0) = stages.AtEnd(i) - shot_.segments[s + 1].start[i];
+    for (Index j = 1; j < size(); ++j)
+      gap(i, j) = segments_[s].ends[i * segments_[s].stride + j - 1];
+  }
+  return gap;
+}
+
+// Each chain is taken from its end, with the loss of all that follows as a quadratic form.
 NormalEquations::Reduced NormalEquations::Reduce(double damping) const {
+  const Segments& segments = shot_.segments;
+  auto chain = static_cast<Index>(CountChains(segments));
   Reduced sum{Matrix::Zero(parameters_, parameters_), Vector::Zero(parameters_), 0,
-              Matrix::Zero(parameters_, parameters_)};
-  for (const Matrix& gram : grams_) {
-    const auto coupling = gram.middleRows(1, states_);
-    const Matrix solved = SolveDamped(gram.block(1, 1, states_, states_), coupling, damping);
-    const Matrix explained = TransposeTimes(coupling, solved);
-    const Vector gradient = (gram - explained).bottomLeftCorner(parameters_, 1);
-    sum.hessian += (gram - explained).bottomRightCorner(parameters_, parameters_);
-    sum.gradient += gradient;
-    sum.start_gain += explained(0, 0);
-    sum.scatter += gradient.lazyProduct(gradient.transpose());
+              Matrix(chain, parameters_), Matrix(states_, size() * std::ssize(segments))};
+  Matrix loss(size(), size()), by_start, block;
+  for (size_t s = segments.size(); s-- > 0;) {
+    if (segments[s].tied) {
+      const Matrix gap = Gap(s);
+      for (int side = 0; side < 2; ++side) {
+        by_start = loss.middleCols(1, states_);
+        loss.middleCols(1, states_).setZero();
+        AddProduct(loss, 1, by_start, gap);
+        loss.transposeInPlace();
+      }
+    } else {
+      loss.setZero();
+    }
+    AddOwnLoss(s, loss);
+
+    const bool first = s == 0 || !segments[s - 1].tied;
+    block = loss.block(1, 1, states_, states_);
+    for (Index i = 0; i < states_ && !first; ++i)
+      block(i, i) += kTieStiffness * segments_[s].At(i, i);
+    auto response = sum.responses.middleCols(static_cast<Index>(s) * size(), size());
+    response = loss.middleRows(1, states_);
+    by_start = response.transpose();
+    SolveDampedInPlace(block, response, first && !segments[s].tied ? damping : 0);
+    AddProduct(loss, -1, by_start, response);
+    if (!first) continue;
+    sum.start_gain -= loss(0, 0);
+    sum.gradients.row(--chain) = loss.row(0).tail(parameters_);
+    sum.gradient += loss.col(0).tail(parameters_);
+    sum.hessian += loss.bottomRightCorner(parameters_, parameters_);
   }
   return sum;
 }
 
-Vector NormalEquations::StartStep(size_t segment, const Vector& parameter_step,
-                                  double damping) const {
-  const Matrix& gram = grams_[segment];
-  const Vector gradient =
-      gram.block(1, 0, states_, 1) +
-      gram.block(1, 1 + states_, states_, parameters_).lazyProduct(parameter_step);
-  return -SolveDamped(gram.block(1, 1, states_, states_), gradient, damping);
+double NormalEquations::MoveStarts(const Reduced& reduced, const Vector& step,
+                                   Segments& segments) const {
+  Vector change(size()), state(states_);
+  change << 1, Vector::Zero(states_), step;
+  double squares = 0;
+  for (size_t s = 0; s < segments.size(); ++s) {
+    state =
+        reduced.responses.middleCols(static_cast<Index>(s) * size(), size()).lazyProduct(change);
+    change.segment(1, states_) -= state;
+    for (Index i = 0; i < states_; ++i) segments[s].start[i] += change[1 + i];
+    for (Index j = 1; j < size(); ++j) {
+      for (Index i = 1; i < size(); ++i)
+        squares += change[j] * segments_[s].At(j - 1, i - 1) * change[i];
+    }
+    state.setZero();
+    if (segments[s].tied) state = Gap(s).lazyProduct(change);
+    change.segment(1, states_) = state;
+  }
+  return squares;
 }
 
 }  // namespace leastaction

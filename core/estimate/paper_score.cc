@@ -65,9 +65,9 @@ EulerLagrangeSides::EulerLagrangeSides(Tape& tape, Tape::Value lagrangian, int c
 }
 
 Series EulerLagrangeSides::Along(const Path& path) const {
-  Series sides(program_.results.size() * path.samples());
+  Series sides(program_.output_count * path.samples());
   std::vector<const double*> inputs(path.series.size());
-  std::vector<double*> outputs(program_.results.size());
+  std::vector<double*> outputs(program_.output_count);
   for (size_t k = 0; k < inputs.size(); ++k) inputs[k] = path.series[k].data();
   for (size_t k = 0; k < outputs.size(); ++k) outputs[k] = &sides[k * path.samples()];
   program_.Run(inputs, outputs, path.samples());

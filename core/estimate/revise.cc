@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/base/parallel.h"
-#include "core/estimate/normal_equations.h"
+#include "core/estimate/subset.h"
 #include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
 
@@ -25,23 +25,17 @@ Model Widened(const Model& model, const std::vector<Term>& pool) {
 
 class LinearisedSearch {
  public:
-  struct Subset {
-    std::vector<bool> used;  // By parameter.
-    Series parameters;
-    double misfit = INFINITY;
-  };
-
   LinearisedSearch(const Motion& motion, const Prior& prior, const Shot& shot, const Model& wide,
                    const Deadline& deadline)
-      : prior_(prior),
-        misfit_(shot.misfit),
+      : misfit_(shot.misfit),
         worth_(shot.misfit, HasDryFriction(shot.model.terms)),
-        simulator_(motion, wide, true) {
-    reduced_ = NormalEquations(motion, simulator_, shot, simulator_.initial_parameters(), deadline)
-                   .Reduce(1e-12);
+        model_(motion, wide, true) {
+    reduced_ = NormalEquations(model_, model_.initial_parameters(), shot, deadline).Reduce(1e-12);
     for (const Term& term : wide.terms) {
       if (term.fixed) continue;
       terms_.push_back(&term);
+      required_.push_back(prior.Requires(term));
+      coordinates_.push_back(CoordinatesIn(term.shape));
       // What a term costs depends on its company.
       std::vector<Term> others = shot.model.terms;
       std::erase_if(others, [&](const Term& other) { return other.SameShape(term); });
@@ -49,13 +43,12 @@ class LinearisedSearch {
       others.push_back(term);
       prices_.push_back(Price(others) - without);
     }
-    for (size_t s = 0; s < shot.segments.size(); ++s) loss_ += SegmentLoss(shot, s, shot.spreads);
-    loss_ = std::max(loss_, 0.5 * misfit_.samples);
+    loss_ = std::max(TotalLoss(shot), 0.5 * misfit_.samples);
   }
 
   Subset Start() const {
     std::vector<bool> used;
-    for (const double value : simulator_.initial_parameters()) used.push_back(value != 0);
+    for (const double value : model_.initial_parameters()) used.push_back(value != 0);
     return Solve(std::move(used));
   }
 
@@ -63,7 +56,7 @@ class LinearisedSearch {
   Subset Restart(TermKind kind, bool all) const {
     std::vector<bool> used = Start().used;
     for (size_t p = 0; p < terms_.size(); ++p) {
-      if (terms_[p]->kind == kind && !prior_.Requires(*terms_[p])) used[p] = all;
+      if (terms_[p]->kind == kind && !required_[p]) used[p] = all;
     }
     return Solve(std::move(used));
   }
@@ -80,7 +73,7 @@ class LinearisedSearch {
   double Advantage(const Subset& of, const Subset& over) const {
     const std::vector<Term> ours = Terms(of);
     const std::vector<Term> theirs = Terms(over);
-    return worth_(over.misfit, of.misfit,
+    return worth_(MisfitOf(over), MisfitOf(of),
                   CountLagrangianTerms(ours) != CountLagrangianTerms(theirs)) -
            Price(ours) + Price(theirs) + 10 * (Feeds(over) - Feeds(of));
   }
@@ -89,39 +82,37 @@ class LinearisedSearch {
   std::optional<Subset> Step(const Subset& from) const {
     std::optional<Subset> best;
     double most = 0.01;
-    const auto consider = [&](std::initializer_list<size_t> toggled) {
-      std::vector<bool> used = from.used;
-      double price = 0;
-      for (const size_t p : toggled) {
-        if (used[p] && prior_.Requires(*terms_[p])) return;
-        used[p] = !used[p];
-        price += used[p] ? prices_[p] : -prices_[p];
-      }
-      Subset next = Solve(std::move(used));
-      const bool resizes =
-          toggled.size() == 1 && terms_[*toggled.begin()]->kind == TermKind::kLagrangian;
-      const double worth = worth_(from.misfit, next.misfit, resizes);
+    const auto consider = [&](const Subset& next, double price, bool resizes) {
+      const double worth = worth_(MisfitOf(from), MisfitOf(next), resizes);
       double gain = worth - price;
       if (Feeds(next)) gain = -INFINITY;
       if (Feeds(from) && price < 0) gain = 1e3 + worth - (Feeds(next) ? 500 : 0);
       if (gain > most) {
         most = gain;
-        best = std::move(next);
+        best = next;
       }
     };
-    for (size_t p = 0; p < terms_.size(); ++p) consider({p});
+    const Neighbours beside(reduced_, model_.initial_parameters(), from);
+    for (size_t p = 0; p < terms_.size(); ++p) {
+      if (from.used[p] && required_[p]) continue;
+      consider(beside.Toggled(p), from.used[p] ? -prices_[p] : prices_[p],
+               terms_[p]->kind == TermKind::kLagrangian);
+    }
     for (size_t out = 0; out < terms_.size() && !best; ++out) {
-      for (size_t in = 0; in < terms_.size() && from.used[out]; ++in) {
-        const bool related =
-            (CoordinatesIn(terms_[in]->shape) & CoordinatesIn(terms_[out]->shape)) != 0;
-        if (!from.used[in] && related && terms_[in]->kind == terms_[out]->kind) consider({out, in});
+      if (!from.used[out] || required_[out]) continue;
+      const Subset rest = Solve(beside.Toggled(out).used);
+      const Neighbours swaps(reduced_, model_.initial_parameters(), rest);
+      for (size_t in = 0; in < terms_.size(); ++in) {
+        const bool related = (coordinates_[in] & coordinates_[out]) != 0;
+        if (!from.used[in] && related && terms_[in]->kind == terms_[out]->kind)
+          consider(swaps.Toggled(in), prices_[in] - prices_[out], false);
       }
     }
-    return best;
+    return best ? std::optional(Solve(std::move(best->used))) : std::nullopt;
   }
 
   std::vector<Term> Terms(const Subset& subset) const {
-    std::vector<Term> terms = simulator_.WithParameters(subset.parameters).terms;
+    std::vector<Term> terms = model_.WithParameters(subset.parameters).terms;
     std::erase_if(terms, [](const Term& term) { return term.coefficient == 0; });
     return terms;
   }
@@ -129,35 +120,27 @@ class LinearisedSearch {
  private:
   bool Feeds(const Subset& subset) const {
     for (size_t p = 0; p < terms_.size(); ++p) {
-      if (terms_[p]->kind == TermKind::kDissipation && subset.parameters[p] < 0 &&
-          !prior_.Requires(*terms_[p]))
+      if (terms_[p]->kind == TermKind::kDissipation && subset.parameters[p] < 0 && !required_[p])
         return true;
     }
     return false;
   }
 
-  Subset Solve(std::vector<bool> used) const {
-    const Series& initial = simulator_.initial_parameters();
-    Vector step = Vector::Zero(std::ssize(initial));
-    std::vector<Index> free;
-    for (size_t p = 0; p < used.size(); ++p) {
-      if (used[p]) free.push_back(static_cast<Index>(p));
-      if (!used[p]) step[p] = -initial[p];
-    }
-    const Vector gradient = reduced_.gradient + reduced_.hessian.lazyProduct(step);
-    step(free) = -SolveDamped(reduced_.hessian(free, free), gradient(free), 1e-10);
-    const double change = step.dot(2 * reduced_.gradient + reduced_.hessian.lazyProduct(step));
-    Subset subset{std::move(used), initial, misfit_.total * std::max(1 + change / loss_, 1e-6)};
-    for (size_t p = 0; p < initial.size(); ++p) subset.parameters[p] += step[p];
-    return subset;
+  double MisfitOf(const Subset& subset) const {
+    return misfit_.total * std::max(1 + subset.change / loss_, 1e-6);
   }
 
-  const Prior& prior_;
+  Subset Solve(std::vector<bool> used) const {
+    return BestWith(reduced_, model_.initial_parameters(), std::move(used));
+  }
+
   Misfit misfit_;
   Worth worth_;
-  Simulator simulator_;
+  FreeModel model_;
   NormalEquations::Reduced reduced_;
   std::vector<const Term*> terms_;  // Of the first parameters; inner constants follow them.
+  std::vector<bool> required_;
+  std::vector<uint32_t> coordinates_;
   Series prices_;
   double loss_ = 0;
 };
@@ -167,7 +150,6 @@ class LinearisedSearch {
 std::vector<std::vector<Term>> ProposeRevisions(const Motion& motion, const Prior& prior,
                                                 const Shot& shot, const std::vector<Term>& pool,
                                                 const Deadline& deadline) {
-  using Subset = LinearisedSearch::Subset;
   const Model wide = Widened(shot.model, pool);
   const LinearisedSearch search(motion, prior, shot, wide, deadline);
   // Two wrong terms can stand in for one right one so well that no single step leads away from

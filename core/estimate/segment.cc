@@ -47,21 +47,19 @@ Segments Spread(Segments segments, size_t most) {
   return kept;
 }
 
-Segments JoinSegments(const Segments& segments, size_t count) {
-  Segments joined;
-  size_t members = 0;
-  for (const Segment& segment : segments) {
-    if (members % count != 0 && joined.back().piece == segment.piece &&
-        joined.back().end == segment.begin) {
-      joined.back().fitted_end = joined.back().end = segment.end;
-      joined.back().fineness = std::max(joined.back().fineness, segment.fineness);
-      ++members;
-    } else {
-      joined.push_back(segment);
-      members = 1;
-    }
+Segments Tied(Segments segments, size_t count) {
+  size_t links = 0;
+  for (size_t s = 0; s + 1 < segments.size(); ++s) {
+    const bool adjacent =
+        segments[s].piece == segments[s + 1].piece && segments[s].end == segments[s + 1].begin;
+    segments[s].tied = adjacent && ++links < count;
+    if (!segments[s].tied) links = 0;
   }
-  return joined;
+  return segments;
+}
+
+size_t CountChains(const Segments& segments) {
+  return std::ranges::count(segments, false, &Segment::tied);
 }
 
 double MotionSize(const Motion& motion, int i) {

@@ -15,6 +15,8 @@ struct Segment {
   Series start;         // Positions, then velocities, at the first sample.
   double scatter = 1;   // Of its residuals, as a multiple of the usual.
   double fineness = 1;  // Integration steps, as a multiple of the usual number.
+  bool tied =
+      false;  // The model must run on into the next segment's start. Tied ones form a chain.
 };
 using Segments = std::vector<Segment>;
 
@@ -33,8 +35,11 @@ Segments CutSegments(const Motion& motion, Samples samples, double seconds);
 // At most `most` of the segments, spread evenly.
 Segments Spread(Segments segments, size_t most);
 
-// Joins each `count` neighbours into one, which keeps the first one's start.
-Segments JoinSegments(const Segments& segments, size_t count);
+// Ties each `count` neighbours into a chain.
+Segments Tied(Segments segments, size_t count);
+
+// A segment on its own counts as one.
+size_t CountChains(const Segments& segments);
 
 // How far a coordinate moves in a period: the yardstick for errors in it.
 double MotionSize(const Motion& motion, int i);

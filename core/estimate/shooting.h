@@ -2,33 +2,9 @@
 // start state for each segment and a loss that gives outliers little weight.
 #pragma once
 
-#include <cmath>
-#include <vector>
-
-#include "core/base/deadline.h"
-#include "core/estimate/segment.h"
-#include "core/mechanics/model.h"
+#include "core/estimate/shot.h"
 
 namespace leastaction {
-
-// How well a model follows the fitted samples, as squared errors relative to the motion's size.
-struct Misfit {
-  bool valid() const { return std::isfinite(total); }
-  // The part that neighbouring samples share, and that is therefore not noise.
-  double systematic() const { return total - noise; }
-
-  double total = INFINITY;
-  double noise = 0;
-  double samples = 0;
-};
-
-struct Shot {
-  Model model;
-  Segments segments;
-  Misfit misfit;
-  Series spreads;                 // The robust standard deviation of each coordinate's residual.
-  std::vector<Series> residuals;  // Model less data: by segment, then sample, then coordinate.
-};
 
 struct ShootingOptions {
   bool free_parameters = true;  // Otherwise only the start states are fitted.
@@ -39,8 +15,9 @@ struct ShootingOptions {
 Shot Shoot(const Motion& motion, const Model& model, Segments segments, const Deadline& deadline,
            const ShootingOptions& options = {});
 
-// The robust loss of one segment's fitted samples, in units of the given spreads.
-double SegmentLoss(const Shot& shot, size_t segment, const Series& spreads);
+// Starts those of the segments that begin within the shot's where its model runs there. That is
+// closer to the best start than the smoother is.
+void StartFrom(const Motion& motion, const Shot& shot, Segments& segments);
 
 // Fills in the standard errors of the shot's model. Where the residuals are not white, the scatter
 // between segments widens them.

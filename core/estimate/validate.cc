@@ -56,7 +56,8 @@ std::array<double, 4> SquaredErrors(const Motion& motion, const Shot& shot, size
   const double mean = Mean(x.first(lead));
   std::array<double, 4> sums{};
   for (size_t row = lead; row < segment.end - segment.begin; ++row) {
-    sums[0] += Square(Capped(shot.residuals[s][row * motion.size() + i], MotionSize(motion, i)));
+    sums[0] +=
+        Square(Capped(shot.tracks[s].residuals[row * motion.size() + i], MotionSize(motion, i)));
     sums[1] += Square(x[row] - mean);
     sums[2] += Square(x[row] - x[lead - 1]);
     sums[3] += Square(x[row] - line.intercept - line.slope * t[row]);
@@ -72,7 +73,7 @@ std::pair<double, bool> HoldsFor(const Motion& motion, const Shot& shot, size_t 
   const double origin = times[segment.fitted_end - 1];
   for (size_t row = segment.fitted_end; row < segment.end; ++row) {
     for (int i = 0; i < motion.size(); ++i) {
-      const double error = shot.residuals[s][(row - segment.begin) * motion.size() + i];
+      const double error = shot.tracks[s].residuals[(row - segment.begin) * motion.size() + i];
       if (!(std::abs(error) < 0.2 * MotionSize(motion, i) + 4 * motion.scales[i].noise))
         return {times[row - 1] - origin, false};
     }
@@ -92,7 +93,7 @@ Trace Draw(const Motion& motion, size_t p, std::initializer_list<const Shot*> sh
     for (size_t s = 0; s < shot->segments.size(); ++s) {
       const Segment& segment = shot->segments[s];
       if (segment.piece != p) continue;
-      std::ranges::copy(shot->residuals[s], &residuals[segment.begin * n]);
+      std::ranges::copy(shot->tracks[s].residuals, &residuals[segment.begin * n]);
       if (segment.fitted_end < segment.end)
         trace.validation_start = piece.times[segment.fitted_end];
     }
@@ -167,6 +168,7 @@ LongForecast ForecastToTheEnd(const Motion& motion, const Shot& shot, const Dead
   std::erase_if(training, [&](const Segment& segment) {
     return std::ranges::count(ahead.segments, segment.piece, &Segment::piece) == 0;
   });
+  StartFrom(motion, shot, training);
   const Shot behind = Shoot(motion, shot.model, std::move(training), deadline, kStartsOnly);
 
   LongForecast result;

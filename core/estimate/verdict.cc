@@ -73,7 +73,7 @@ Judgement Judge(const Trial& trial, const Validation& validation,
     return {Verdict::kNoLaw, "The held-out samples are noise: they hold no motion to forecast."};
   const bool at_floor = IsAtFloor(trial.training.misfit, HasDryFriction(model.terms)) &&
                         trial.training.misfit.total < 0.1 &&
-                        trial.held_out.total < 2 * trial.training.misfit.total + 1e-8;
+                        trial.held_out.misfit.total < 2 * trial.training.misfit.total + 1e-8;
   const double ratio = validation.against_extrapolation;
   if (!(ratio < (at_floor ? 1.5 : 1) * kNoBetter) || !trial.training.misfit.valid()) {
     return {Verdict::kNoLaw, fmt::format("Held-out forecasts miss by {:.0f} % of what naive "
@@ -90,7 +90,7 @@ Judgement Judge(const Trial& trial, const Validation& validation,
                     error)};
   }
   const Misfit& misfit = trial.training.misfit;
-  if (at_floor && (misfit.systematic() < 0.15 * misfit.total || misfit.total < 1e-10))
+  if (at_floor && (misfit.IsNoise() || misfit.IsRounding()))
     return {Verdict::kLawFound,
             "On held-out samples nothing but noise is left, and more terms add nothing."};
   if (!at_floor && ratio > (neighbourhood.headroom > 10 ? kNegligible : kFarBelow)) {

@@ -2,9 +2,17 @@
 
 #include <algorithm>
 
+#include "core/base/kernels.h"
+#include "core/base/parallel.h"
 #include "core/estimate/weak_residual.h"
 
 namespace leastaction {
+
+struct Curvature {
+  std::vector<size_t> free;
+  Matrix normal;
+};
+
 namespace {
 
 // The residual does not depend on the scale of an uncoupled part, so the heaviest term of each
@@ -31,8 +39,16 @@ std::vector<size_t> FreeColumns(const WeakFit& fit, int coordinates) {
 Matrix Jacobian(const WeakResidual& at, const WeakFit& fit, const std::vector<size_t>& free,
                 size_t spare = 0) {
   Matrix jacobian(at.residual().size(), free.size() + spare);
-  for (size_t k = 0; k < free.size(); ++k) at.Slope(*fit.columns[free[k]], jacobian.col(k));
+  for (size_t k = 0; k < free.size(); ++k) at.Slope(*fit.columns[free[k]], jacobian.col(k).data());
   return jacobian;
+}
+
+WeakFit WithCurvature(const WeakForm& form, WeakFit fit) {
+  const WeakResidual at(form, fit.columns, fit.coefficients);
+  const std::vector<size_t> free = FreeColumns(fit, form.coordinates());
+  fit.loss = at.loss();
+  fit.curvature = std::make_shared<Curvature>(Curvature{free, Gram(Jacobian(at, fit, free))});
+  return fit;
 }
 
 // The same terms with other inner constants. Invalid where a term is lost.
@@ -47,6 +63,7 @@ WeakFit WithConstants(const WeakForm& form, WeakFit fit, const Series& from, con
     fit.columns[k] = std::move(column);
   }
   fit.loss = 0;
+  fit.curvature = nullptr;
   return fit;
 }
 
@@ -119,15 +136,16 @@ WeakFit FitCoefficients(const WeakForm& form, WeakFit fit) {
     at = WeakResidual(form, fit.columns, fit.coefficients);
   }
   const std::vector<size_t> free = FreeColumns(fit, form.coordinates());
+  Matrix normal;
   double damping = 1e-13;
   for (int iteration = 0; iteration < 20 && !free.empty(); ++iteration) {
     const Matrix jacobian = Jacobian(at, fit, free);
-    const Matrix normal = Gram(jacobian);
+    normal = Gram(jacobian);
     const Vector gradient = TransposeTimes(jacobian, at.residual());
     const double before = at.loss();
     for (int attempt = 0; attempt < 7; ++attempt) {
       const Vector step = SolveDamped(normal, gradient, damping);
-      if (step.dot(gradient) < 2e-4 * at.residual().squaredNorm()) break;
+      if (step.dot(gradient) < 2e-4 * at.loss() * at.residual().size()) break;
       // A half step often does where a full one would make a mass negative.
       const double length = attempt % 2 == 0 ? 1 : 0.4;
       Series trial = fit.coefficients;
@@ -143,6 +161,7 @@ WeakFit FitCoefficients(const WeakForm& form, WeakFit fit) {
     if (at.loss() > before * (1 - 2e-3)) break;
   }
   fit.loss = at.loss();
+  fit.curvature = std::make_shared<Curvature>(Curvature{free, std::move(normal)});
   return fit;
 }
 
@@ -159,13 +178,13 @@ WeakFit FitInnerConstants(const WeakForm& form, WeakFit fit, int most_iterations
     // Variable projection: only the constants take this step, and the coefficients are fitted anew.
     const Matrix basis = Orthonormalised(jacobian.leftCols(free.size()));
     Matrix slopes = jacobian.rightCols(constants.size());
-    slopes -= basis.lazyProduct(TransposeTimes(basis, slopes));
+    RemoveSpan(basis, slopes);
     const Matrix normal = Gram(slopes);
     const Vector gradient = TransposeTimes(slopes, at.residual());
     const double before = fit.loss;
     for (int attempt = 0; attempt < 4 && fit.loss == before; ++attempt) {
       Vector step = SolveDamped(normal, gradient, damping);
-      if (!(step.dot(gradient) > 1e-3 * at.residual().squaredNorm())) break;
+      if (!(step.dot(gradient) > 1e-3 * at.loss() * at.residual().size())) break;
       step *= std::pow(0.3, attempt) / std::max(1.0, step.cwiseAbs().maxCoeff() / 0.8);
       Series moved = constants;
       for (size_t p = 0; p < moved.size(); ++p) moved[p] *= 1 - step[p];
@@ -181,42 +200,50 @@ WeakFit FitInnerConstants(const WeakForm& form, WeakFit fit, int most_iterations
 
 std::vector<Move> RankAdditions(const WeakForm& form, const WeakFit& fit,
                                 const std::vector<ColumnPtr>& candidates) {
-  constexpr size_t kBlock = 24;
+  constexpr size_t kBlock = 6;           // Their slopes stay in the cache.
+  constexpr size_t kShare = 6 * kBlock;  // Enough to be worth another thread.
   const WeakResidual at(form, fit.columns, fit.coefficients);
   const std::vector<size_t> free = FreeColumns(fit, form.coordinates());
   Matrix basis = Jacobian(at, fit, free, 1);
   basis.rightCols(1) = at.residual();
   basis = Orthonormalised(std::move(basis));
   const double left = basis.col(free.size()).dot(at.residual());
-  std::vector<Move> moves;
-  Matrix slopes(basis.rows(), kBlock);
-  for (size_t first = 0; first < candidates.size(); first += kBlock) {
-    const size_t count = std::min(kBlock, candidates.size() - first);
-    for (size_t k = 0; k < count; ++k) at.Slope(*candidates[first + k], slopes.col(k));
-    const Matrix along = TransposeTimes(basis, slopes.leftCols(count));
-    for (size_t k = 0; k < count; ++k) {
-      const double whole = slopes.col(k).squaredNorm();
+  const auto rank_block = [&](size_t first, std::span<Move> moves) {
+    thread_local Series storage;
+    storage.resize(kBlock * basis.rows());
+    Eigen::Map<Matrix> slopes(storage.data(), basis.rows(), std::ssize(moves));
+    for (size_t k = 0; k < moves.size(); ++k)
+      at.Slope(*candidates[first + k], slopes.col(k).data());
+    const Matrix along = TransposeTimes(basis, slopes);
+    for (size_t k = 0; k < moves.size(); ++k) {
+      const double whole = Dot(slopes.col(k).data(), slopes.col(k).data(), slopes.rows());
       const double novel = whole - along.col(k).head(free.size()).squaredNorm();
       const double overlap = along(free.size(), k) * left;
       const bool feeds = candidates[first + k]->term.kind == TermKind::kDissipation && overlap > 0;
       if (!(novel > 1e-12 * whole) || feeds || fit.Has(candidates[first + k]->term)) continue;
-      moves.push_back(
-          {first + k, std::max(0.0, left * left - Square(overlap) / novel) / basis.rows()});
+      moves[k] = {first + k, std::max(0.0, left * left - Square(overlap) / novel) / basis.rows()};
     }
-  }
+  };
+  std::vector<Move> moves(candidates.size(), {0, INFINITY});
+  ParallelFor((moves.size() + kShare - 1) / kShare, [&](size_t share) {
+    const size_t end = std::min(moves.size(), (share + 1) * kShare);
+    for (size_t first = share * kShare; first < end; first += kBlock)
+      rank_block(first, std::span(moves).subspan(first, std::min(kBlock, end - first)));
+  });
+  std::erase_if(moves, [](const Move& move) { return std::isinf(move.loss); });
   std::ranges::stable_sort(moves, {}, &Move::loss);
   return moves;
 }
 
 std::vector<Move> RankRemovals(const WeakForm& form, const WeakFit& fit) {
-  const WeakResidual at(form, fit.columns, fit.coefficients);
-  const std::vector<size_t> free = FreeColumns(fit, form.coordinates());
-  const Matrix covariance = InvertDamped(Gram(Jacobian(at, fit, free)), 1e-13);
+  if (!fit.curvature) return RankRemovals(form, WithCurvature(form, fit));
+  const auto& [free, normal] = *fit.curvature;
+  const Matrix covariance = InvertDamped(normal, 1e-13);
   std::vector<Move> moves;
   for (size_t k = 0; k < free.size(); ++k) {
-    const double variance = covariance(k, k) * at.residual().size();
+    const double variance = covariance(k, k) * form.coordinates() * form.windows();
     const double rise = variance > 0 ? Square(fit.coefficients[free[k]]) / variance : 0;
-    moves.push_back({free[k], at.loss() + (std::isnan(rise) ? 0 : rise)});
+    moves.push_back({free[k], fit.loss + (std::isnan(rise) ? 0 : rise)});
   }
   std::ranges::stable_sort(moves, {}, &Move::loss);
   return moves;

@@ -2,11 +2,14 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <vector>
 
 #include "core/estimate/weak_form.h"
 
 namespace leastaction {
+
+struct Curvature;
 
 struct WeakFit {
   bool valid() const { return std::isfinite(loss); }
@@ -18,6 +21,7 @@ struct WeakFit {
   std::vector<ColumnPtr> columns;
   Series coefficients;     // Of the columns. Their common scale means nothing.
   double loss = INFINITY;  // The mean squared error in the accelerations, relative to their size.
+  std::shared_ptr<const Curvature> curvature;  // Left by FitCoefficients, for RankRemovals.
 };
 
 // Builds the columns of `terms` and takes over their coefficients. Terms with no column are

@@ -1,10 +1,11 @@
 #include "core/estimate/weak_form.h"
 
-#include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/base/kernels.h"
 #include "core/expression/algebra.h"
 #include "core/expression/tape.h"
 
@@ -19,10 +20,16 @@ double AccelerationNoise(const Motion& motion, int i, double half_width) {
 // Whether the values change gently from point to point. Beside a pole they do not, and a mass that
 // is all spikes would make any residual look small.
 bool IsResolved(const double* values, size_t count) {
-  const Eigen::Map<const Eigen::ArrayXd> x(values, static_cast<Eigen::Index>(count));
-  const Eigen::Index inner = x.size() - 2;
-  return (x.head(inner) - 2 * x.segment(1, inner) + x.tail(inner)).square().sum() <=
-         x.square().sum();
+  const size_t inner = count - 2;
+  // Σ(x₀ − 2x₁ + x₂)², from the products of the values with their two neighbours.
+  std::array<double, 3> lagged{};
+  DotAll({values, 1, 0}, {values, 3, 1}, inner, lagged.data());
+  const double head = Square(values[0]), second = Square(values[1]);
+  const double last_but_one = Square(values[inner]), last = Square(values[inner + 1]);
+  const double bends = 6 * lagged[0] - 8 * lagged[1] + 2 * lagged[2] + 5 * (last_but_one - head) +
+                       last - second -
+                       4 * (values[inner] * values[inner + 1] - values[0] * values[1]);
+  return bends <= lagged[0] + last_but_one + last;
 }
 
 double TrainingSpan(const Piece& piece) {
@@ -48,7 +55,9 @@ double ChooseHalfWidth(const Motion& motion) {
 }  // namespace
 
 WeakForm::WeakForm(const Motion& motion, size_t most_windows)
-    : motion_(motion), grid_(4 * static_cast<size_t>(motion.size())) {
+    : motion_(motion),
+      solver_(CompileMassSolver(motion.size())),
+      grid_(4 * static_cast<size_t>(motion.size())) {
   const double half_width = ChooseHalfWidth(motion);
   if (!(half_width > 0)) throw InputError("the recording is too short to fit");
   const int half_points =
@@ -98,21 +107,13 @@ void WeakForm::PlaceWindows(double half_width, int half_points, size_t most_wind
 void WeakForm::MeasureAccelerations(double half_width) {
   for (int i = 0; i < coordinates(); ++i) {
     Series accelerations(windows());
-    Integrate(bump_slope_, grid_[coordinates() + i].data(), -1, accelerations.data());
+    AddWindowSums(bump_slope_, grid_[coordinates() + i].data(), starts_, -1, accelerations.data());
     // A coordinate that does not accelerate must not drown the others in its noise.
     const double noise = AccelerationNoise(motion_, i, half_width);
     units_.push_back(std::max(
         {Rms(accelerations), 5 * noise, 0.01 * motion_.scales[i].velocity * motion_.frequency}));
     noise_loss_ += Square(noise / units_.back()) / coordinates();
   }
-}
-
-void WeakForm::Integrate(const Series& weights, const double* values, double factor,
-                         double* sums) const {
-  using Window = Eigen::Map<const Eigen::VectorXd>;
-  const Window bump(weights.data(), std::ssize(weights));
-  for (size_t w = 0; w < starts_.size(); ++w)
-    sums[w] += factor * bump.dot(Window(values + starts_[w], bump.size()));
 }
 
 std::vector<const double*> WeakForm::Inputs() const {
@@ -175,7 +176,7 @@ ColumnPtr WeakForm::Build(const Term& term) const {
   double largest_part = 0;
   for (size_t k = 0; k < parts.size(); ++k) {
     if (term.kind == TermKind::kLagrangian && !IsResolved(targets[k], points())) return nullptr;
-    Integrate(*parts[k].weights, targets[k], parts[k].factor, parts[k].sums);
+    AddWindowSums(*parts[k].weights, targets[k], starts_, parts[k].factor, parts[k].sums);
     const double rounding =
         1e-9 * std::abs(parts[k].factor * targets[k][0]) * Rms(*parts[k].weights);
     largest_part = std::max({largest_part, Rms({parts[k].sums, count}), rounding});
@@ -184,10 +185,11 @@ ColumnPtr WeakForm::Build(const Term& term) const {
   for (const TermColumn::MassEntry& entry : column->mass) squares += Square(Rms(entry.values));
   column->norm = std::sqrt(squares);
   if (!std::isnormal(squares) || column->norm < 1e-3 * largest_part) return nullptr;
-  for (double& x : column->equations) x /= column->norm;
-  for (TermColumn::MassEntry& entry : column->mass) {
-    for (double& x : entry.values) x /= column->norm;
-  }
+  const auto normalise = [&](Series& x) {
+    Combine({{{1 / column->norm, x.data()}}}, x.size(), x.data());
+  };
+  normalise(column->equations);
+  for (TermColumn::MassEntry& entry : column->mass) normalise(entry.values);
   return column;
 }
 

@@ -9,6 +9,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/estimate/mass_solver.h"
 #include "core/mechanics/model.h"
 #include "core/motion/motion.h"
 
@@ -43,6 +44,9 @@ class WeakForm {
   // The mean squared residual that noise on the positions alone would leave.
   double noise_loss() const { return noise_loss_; }
 
+  // CompileMassSolver for this many coordinates.
+  const Program& solver() const { return solver_; }
+
   // Null for a term that is undefined or singular on the data, or that does not affect the motion.
   ColumnPtr Build(const Term& term) const;
 
@@ -53,9 +57,9 @@ class WeakForm {
  private:
   void PlaceWindows(double half_width, int half_points, size_t most_windows);
   void MeasureAccelerations(double half_width);
-  void Integrate(const Series& weights, const double* values, double factor, double* sums) const;
 
   const Motion& motion_;
+  Program solver_;
   std::vector<Series> grid_;
   std::vector<size_t> starts_;  // Each window's first point.
   Series bump_, bump_slope_;

@@ -1,76 +1,85 @@
 #include "core/estimate/weak_residual.h"
 
+#include <array>
+#include <bit>
+#include <utility>
+
+#include "core/base/kernels.h"
+#include "core/base/limits.h"
+
 namespace leastaction {
 
 WeakResidual::WeakResidual(const WeakForm& form, const std::vector<ColumnPtr>& columns,
                            const Series& coefficients)
-    : n_(form.coordinates()),
-      windows_(form.windows()),
-      inverse_(Eigen::ArrayXXd::Zero(windows_, n_ * n_)),
-      pivots_(windows_, n_),
-      residual_(Vector::Zero(n_ * windows_)) {
-  Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(n_ * windows_);
+    : n_(form.coordinates()), solved_(form.windows(), form.solver().output_count) {
+  const size_t windows = form.windows();
+  thread_local std::vector<std::vector<Scaled>> parts;
+  thread_local Series sums;
+  thread_local std::vector<const double*> inputs;
+  thread_local std::vector<double*> outputs;
+  parts.resize(n_ + n_ * (n_ + 1) / 2);
+  for (std::vector<Scaled>& part : parts) part.clear();
   for (size_t k = 0; k < columns.size(); ++k) {
-    for (Index i = 0; i < n_; ++i) {
-      if ((columns[k]->coordinates >> i & 1) == 0) continue;
-      sum.segment(i * windows_, windows_) +=
-          coefficients[k] * AsArray(columns[k]->equations).segment(i * windows_, windows_);
+    for (uint32_t rest = columns[k]->coordinates; rest != 0; rest &= rest - 1) {
+      const int i = std::countr_zero(rest);
+      parts[i].push_back({coefficients[k], columns[k]->equations.data() + i * windows});
     }
-    for (const TermColumn::MassEntry& entry : columns[k]->mass) {
-      inverse_.col(entry.row * n_ + entry.column) += coefficients[k] * AsArray(entry.values);
-    }
+    for (const TermColumn::MassEntry& entry : columns[k]->mass)
+      parts[n_ + LowerIndex(entry.row, entry.column)].push_back(
+          {coefficients[k], entry.values.data()});
   }
-  Invert();
-  if (!valid_) return;
-  for (int i = 0; i < n_; ++i) {
-    for (int j = 0; j < n_; ++j) {
-      residual_.segment(i * windows_, windows_).array() +=
-          Inverse(i, j) * sum.segment(j * windows_, windows_);
-    }
+  sums.resize(parts.size() * windows);
+  inputs.clear();
+  for (size_t k = 0; k < parts.size(); ++k) {
+    Combine(parts[k], windows, sums.data() + k * windows);
+    inputs.push_back(sums.data() + k * windows);
   }
-  valid_ = residual_.allFinite();
+  outputs.clear();
+  for (Index k = 0; k < solved_.cols(); ++k) outputs.push_back(solved_.col(k).data());
+  form.solver().Run(inputs, outputs, windows);
+
+  const double* faults = solved_.col(3 * n_).data();
+  const double loss = Dot(solved_.data(), solved_.data(), n_ * windows) / (n_ * windows);
+  if (Dot(faults, faults, windows) == 0 && std::isfinite(loss)) loss_ = loss;
 }
 
-// The symmetric sweep operator, on all windows at once. Its pivots are those of L D Lᵀ.
-void WeakResidual::Invert() {
-  const auto at = [&](Index i, Index j) {
-    return inverse_.col(std::max(i, j) * n_ + std::min(i, j));
-  };
-  for (Index k = 0; k < n_; ++k) pivots_.col(k) = at(k, k);
-  Eigen::ArrayXd reciprocal(windows_);
-  for (Index k = 0; k < n_; ++k) {
-    valid_ = (at(k, k) > 1e-6 * pivots_.col(k).abs()).all();
-    if (!valid_) return;
-    pivots_.col(k) = at(k, k);
-    reciprocal = at(k, k).inverse();
-    for (Index i = 0; i < n_; ++i) {
-      for (Index j = 0; j <= i && i != k; ++j) {
-        if (j != k) at(i, j) -= at(i, k) * at(j, k) * reciprocal;
-      }
-    }
-    for (Index i = 0; i < n_; ++i) {
-      if (i != k) at(i, k) *= reciprocal;
-    }
-    at(k, k) = -reciprocal;
+double WeakResidual::MeanLogDeterminant() const {
+  // One logarithm serves for many pivots.
+  double sum = 0, product = 1;
+  for (const double pivot : std::span(solved_.col(2 * n_).data(), n_ * solved_.rows())) {
+    product *= pivot;
+    if (product > 1e100 || product < 1e-100) sum += std::log(std::exchange(product, 1));
   }
-  inverse_ = -inverse_;
+  return (sum + std::log(product)) / solved_.rows();
 }
 
-void WeakResidual::Slope(const TermColumn& column, Eigen::Ref<Vector> slope) const {
-  const auto part = [&](auto& whole, Index i) {
-    return whole.segment(i * windows_, windows_).array();
-  };
-  const auto equations = AsArray(column.equations);
-  thread_local Eigen::ArrayXd change;
-  slope.setZero();
-  for (int j = 0; j < n_; ++j) {
-    if ((column.coordinates >> j & 1) == 0) continue;
-    change = equations.segment(j * windows_, windows_);
+void WeakResidual::Slope(const TermColumn& column, double* slope) const {
+  const size_t windows = solved_.rows();
+  thread_local Series storage;
+  storage.resize(n_ * windows);
+  // The change of each equation, A − M r, and then M⁻¹ times that.
+  std::array<Multiplied, kMaxCoordinates> terms;
+  std::array<const double*, kMaxCoordinates> changes;
+  for (uint32_t rest = column.coordinates; rest != 0; rest &= rest - 1) {
+    const int j = std::countr_zero(rest);
+    size_t count = 0;
     for (const TermColumn::MassEntry& entry : column.mass) {
-      if (entry.row != j && entry.column != j) continue;
-      change -= AsArray(entry.values) * part(residual_, entry.row + entry.column - j);
+      if (entry.row == j || entry.column == j)
+        terms[count++] = {entry.values.data(),
+                          solved_.col(n_ + entry.row + entry.column - j).data()};
     }
-    for (int i = 0; i < n_; ++i) part(slope, i) += Inverse(i, j) * change;
+    changes[j] = &column.equations[j * windows];
+    if (count == 0) continue;
+    SumProducts(changes[j], {terms.data(), count}, windows, &storage[j * windows]);
+    changes[j] = &storage[j * windows];
+  }
+  for (int i = 0; i < n_; ++i) {
+    size_t count = 0;
+    for (uint32_t rest = column.coordinates; rest != 0; rest &= rest - 1) {
+      const int j = std::countr_zero(rest);
+      terms[count++] = {Inverse(i, j).data(), changes[j]};
+    }
+    SumProducts(nullptr, {terms.data(), count}, windows, slope + i * windows);
   }
 }
 

@@ -12,25 +12,21 @@ class WeakResidual {
                const Series& coefficients);
 
   // Whether M is positive definite in every window. Nothing else is defined where it is not.
-  bool valid() const { return valid_; }
-  const Vector& residual() const { return residual_; }
-  double loss() const { return valid_ ? residual_.squaredNorm() / residual_.size() : INFINITY; }
-  double MeanLogDeterminant() const { return pivots_.log().sum() / windows_; }
+  bool valid() const { return std::isfinite(loss_); }
+  auto residual() const { return Eigen::Map<const Vector>(solved_.data(), n_ * solved_.rows()); }
+  double loss() const { return loss_; }
+  double MeanLogDeterminant() const;
 
   // Entry (i, j) of M⁻¹, by window.
-  auto Inverse(int i, int j) const { return inverse_.col(i < j ? j * n_ + i : i * n_ + j); }
+  auto Inverse(int i, int j) const { return solved_.col(3 * n_ + 1 + LowerIndex(i, j)); }
 
   // The derivative of the residual by the coefficient of `column`.
-  void Slope(const TermColumn& column, Eigen::Ref<Vector> slope) const;
+  void Slope(const TermColumn& column, double* slope) const;
 
  private:
-  void Invert();
-
-  Index n_, windows_;
-  Eigen::ArrayXXd inverse_;  // A column for each entry; those above the diagonal are unused.
-  Eigen::ArrayXXd pivots_;
-  Vector residual_;
-  bool valid_ = true;
+  Index n_;
+  Eigen::ArrayXXd solved_;  // The outputs of WeakForm::solver(), in columns.
+  double loss_ = INFINITY;
 };
 
 }  // namespace leastaction

@@ -85,8 +85,7 @@ double Worth::operator()(double before, double after, bool resizes_lagrangian) c
 }
 
 bool IsAtFloor(const Misfit& misfit, bool dry) {
-  return misfit.valid() &&
-         misfit.systematic() < 0.15 * misfit.total + 4 * Square(dry ? kDryResolution : kResolution);
+  return misfit.valid() && misfit.IsNoise(4 * Square(dry ? kDryResolution : kResolution));
 }
 
 }  // namespace leastaction

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/expression/program.h"
+
 namespace leastaction {
 namespace {
 
@@ -193,22 +195,7 @@ Expr Pow(const Expr& base, double exponent) {
   return Expr::Join(Op::kPow, {&base, 1}, exponent);
 }
 
-double ApplyToNumber(Op function, double x) {
-  switch (function) {
-    case Op::kSin:
-      return std::sin(x);
-    case Op::kCos:
-      return std::cos(x);
-    case Op::kExp:
-      return std::exp(x);
-    case Op::kLog:
-      return std::log(x);
-    case Op::kAbs:
-      return std::abs(x);
-    default:
-      return (x > 0) - (x < 0);
-  }
-}
+double ApplyToNumber(Op function, double x) { return ApplyCode(CodeOf(function), x, x); }
 
 Expr Apply(Op function, const Expr& argument) {
   if (argument.is_constant()) {

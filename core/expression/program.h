@@ -5,11 +5,14 @@
 #include <span>
 #include <vector>
 
+#include "core/expression/expr.h"
+
 namespace leastaction {
 
 enum class Code : uint8_t {
   kInput,
   kConstant,
+  kCopy,
   kAdd,
   kSub,
   kMul,
@@ -21,36 +24,42 @@ enum class Code : uint8_t {
   kLog,
   kAbs,
   kSign,
-  kClamp,  // To [-1, 1].
+  kClamp,      // To [-1, 1].
+  kSinCos,     // The cosine goes to the register `third`.
+  kMulAdd,     // left · right + third
+  kMulSub,     // left · right − third
+  kNegMulAdd,  // third − left · right
 };
 
-// Straight-line code over numbered registers, made by Tape::Compile. It evaluates many samples at
-// once with the widest vectors that the processor has. Invalid operations give NaN or infinity.
-// Thread-safe.
+// Straight-line code over numbered registers, made by Tape::Compile. Invalid operations give NaN or
+// infinity. Thread-safe.
+//
+// The registers are the constants, the inputs that are used, the outputs, and then scratch.
 struct Program {
   struct Instruction {
     Code code;
-    uint32_t target, left, right;
-  };
-  struct Binding {
-    uint32_t slot;  // A register.
-    uint32_t index;
+    uint32_t target, left, right, third;
   };
 
-  // inputs[i] and outputs[j] each point at `count` numbers. Unused inputs may be null.
+  // inputs[i] and outputs[j] each point at `count` numbers, and no output overlaps anything else.
+  // Unused inputs may be null.
   void Run(std::span<const double* const> inputs, std::span<double* const> outputs,
            size_t count) const;
 
   // One sample, in scalar arithmetic.
   void RunOne(std::span<const double> inputs, std::span<double> outputs) const;
 
-  std::vector<double> constants;  // They fill the first registers.
-  std::vector<Binding> loads;
+  size_t first_output() const { return constants.size() + used_inputs.size(); }
+
+  std::vector<double> constants;
+  std::vector<uint32_t> used_inputs;
   std::vector<Instruction> instructions;
-  std::vector<uint32_t> results;
+  uint32_t output_count = 0;
   uint32_t registers = 0;
 };
 
-double ApplyCode(Code code, double left, double right);
+double ApplyCode(Code code, double left, double right, double third = 0);
+// Of one of kSin … kSign.
+Code CodeOf(Op function);
 
 }  // namespace leastaction

@@ -5,30 +5,6 @@
 #include <cmath>
 
 namespace leastaction {
-namespace {
-
-constexpr Tape::Value kNone = UINT32_MAX;
-
-Code CodeOf(Op function) {
-  switch (function) {
-    case Op::kSin:
-      return Code::kSin;
-    case Op::kCos:
-      return Code::kCos;
-    case Op::kExp:
-      return Code::kExp;
-    case Op::kLog:
-      return Code::kLog;
-    case Op::kAbs:
-      return Code::kAbs;
-    default:
-      return Code::kSign;
-  }
-}
-
-bool IsLeaf(Code code) { return code == Code::kInput || code == Code::kConstant; }
-
-}  // namespace
 
 Tape::Tape(int coordinates)
     : coordinates_(coordinates),
@@ -71,7 +47,9 @@ Tape::Value Tape::Input(Variable variable) {
 }
 
 Tape::Value Tape::ExtraInput(size_t index) {
-  return Intern({.code = Code::kInput, .constant = 4.0 * coordinates_ + index});
+  index += 4 * static_cast<size_t>(coordinates_);
+  if (index >= rates_.size()) rates_.resize(index + 1);
+  return Intern({.code = Code::kInput, .constant = static_cast<double>(index)});
 }
 
 Tape::Value Tape::Record(Code code, Value left, Value right) {
@@ -81,20 +59,40 @@ Tape::Value Tape::Record(Code code, Value left, Value right) {
   return Intern({code, left, right});
 }
 
+std::pair<double, Tape::Value> Tape::SplitFactor(Value x) const {
+  const Entry& entry = entries_[x];
+  if (entry.code == Code::kConstant) return {entry.constant, kOne};
+  if (entry.code != Code::kMul || entries_[entry.left].code != Code::kConstant) return {1, x};
+  return {entries_[entry.left].constant, entry.right};
+}
+
+Tape::Value Tape::Scale(double factor, Value x) {
+  if (factor == 0) return kZero;
+  return factor == 1 ? x : Record(Code::kMul, Constant(factor), x);
+}
+
 Tape::Value Tape::Add(Value a, Value b) {
   if (a > b) std::swap(a, b);
-  return a == kZero ? b : Record(Code::kAdd, a, b);
+  if (a == kZero) return b;
+  const auto [first, x] = SplitFactor(a);
+  const auto [second, y] = SplitFactor(b);
+  if (x == y) return Scale(first + second, x);
+  if (second == -1) return Record(Code::kSub, a, y);
+  return first == -1 ? Record(Code::kSub, b, x) : Record(Code::kAdd, a, b);
 }
 
 Tape::Value Tape::Sub(Value a, Value b) {
-  if (a == b) return kZero;
-  return b == kZero ? a : Record(Code::kSub, a, b);
+  const auto [factor, x] = SplitFactor(b);
+  return Add(a, Scale(-factor, x));
 }
 
+// Constant factors gather in front, where derivatives leave many that then cancel or merge.
 Tape::Value Tape::Mul(Value a, Value b) {
-  if (a > b) std::swap(a, b);
-  if (a == kZero) return kZero;
-  return a == kOne ? b : Record(Code::kMul, a, b);
+  if (a == kZero || b == kZero) return kZero;
+  auto [first, x] = SplitFactor(a);
+  auto [second, y] = SplitFactor(b);
+  if (x > y) std::swap(x, y);
+  return Scale(first * second, x == kOne ? y : Record(Code::kMul, x, y));
 }
 
 Tape::Value Tape::Div(Value a, Value b) {
@@ -137,16 +135,14 @@ Tape::Value Tape::Insert(const Expr& expr, std::span<const Parameter> parameters
   return stack.back();
 }
 
-Tape::Value Tape::Derivative(Value of, Variable by) { return Differentiate(of, Input(by)); }
-
-Tape::Value Tape::Differentiate(Value of, Value input) {
+Tape::Value Tape::Derivative(Value of, Value input) {
   const Entry entry = entries_[of];
-  if (IsLeaf(entry.code)) return of == input ? kOne : kZero;
+  if (entry.is_leaf()) return of == input ? kOne : kZero;
   std::vector<Value>& known = rates_[static_cast<size_t>(entries_[input].constant)];
   if (known.size() <= of) known.resize(entries_.size(), kNone);
   if (known[of] == kNone) {
-    const Value left = Differentiate(entry.left, input);
-    const Value right = Differentiate(entry.right, input);
+    const Value left = Derivative(entry.left, input);
+    const Value right = Derivative(entry.right, input);
     known[of] = left == kZero && right == kZero ? kZero : ChainRule(of, left, right);
   }
   return known[of];
@@ -177,53 +173,11 @@ Tape::Value Tape::ChainRule(Value of, Value left_rate, Value right_rate) {
       return Div(left_rate, x);
     case Code::kAbs:
       return Mul(left_rate, Call(Code::kSign, x));
+    case Code::kClamp:
+      return Mul(left_rate, Sub(kOne, Call(Code::kAbs, Call(Code::kSign, Sub(x, of)))));
     default:
       return kZero;
   }
-}
-
-Program Tape::Compile(std::span<const Value> outputs) const {
-  // The last entry that reads each value; zero for one that nothing needs.
-  std::vector<Value> last_use(entries_.size(), 0);
-  for (const Value output : outputs) last_use[output] = kNone;
-  for (Value i = entries_.size(); i-- > 0;) {
-    if (last_use[i] == 0 || IsLeaf(entries_[i].code)) continue;
-    for (const Value operand : {entries_[i].left, entries_[i].right}) {
-      last_use[operand] = std::max(last_use[operand], i);
-    }
-  }
-  Program program;
-  std::vector<uint32_t> slot(entries_.size());
-  for (const Code leaf : {Code::kConstant, Code::kInput}) {
-    for (Value i = 0; i < entries_.size(); ++i) {
-      if (last_use[i] == 0 || entries_[i].code != leaf) continue;
-      slot[i] = program.registers++;
-      if (leaf == Code::kConstant) {
-        program.constants.push_back(entries_[i].constant);
-      } else {
-        program.loads.push_back({slot[i], static_cast<uint32_t>(entries_[i].constant)});
-      }
-    }
-  }
-  // Reusing registers keeps a batch inside the cache.
-  std::vector<uint32_t> free;
-  for (Value i = 0; i < entries_.size(); ++i) {
-    const Entry& entry = entries_[i];
-    if (last_use[i] == 0 || IsLeaf(entry.code)) continue;
-    const auto release = [&](Value operand) {
-      if (last_use[operand] == i && entries_[operand].code != Code::kConstant) {
-        free.push_back(slot[operand]);
-      }
-    };
-    release(entry.left);
-    if (entry.right != entry.left) release(entry.right);
-    if (free.empty()) free.push_back(program.registers++);
-    slot[i] = free.back();
-    free.pop_back();
-    program.instructions.push_back({entry.code, slot[i], slot[entry.left], slot[entry.right]});
-  }
-  for (const Value output : outputs) program.results.push_back(slot[output]);
-  return program;
 }
 
 }  // namespace leastaction

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/expression/expr.h"
@@ -41,12 +42,18 @@ class Tape {
   };
   Value Insert(const Expr& expr, std::span<const Parameter> parameters = {});
 
-  Value Derivative(Value of, Variable by);
+  Value Derivative(Value of, Value input);
+  Value Derivative(Value of, Variable by) { return Derivative(of, Input(by)); }
 
   Program Compile(std::span<const Value> outputs) const;
 
  private:
+  class Compiler;
+  static constexpr Value kNone = UINT32_MAX;
+
   struct Entry {
+    bool is_leaf() const { return code == Code::kInput || code == Code::kConstant; }
+
     Code code;
     Value left = 0, right = 0;
     double constant = 0;  // Or the index of an input.
@@ -56,7 +63,9 @@ class Tape {
   Value Intern(const Entry& entry);
   Value& Bucket(const Entry& entry);
   Value Record(Code code, Value left, Value right);
-  Value Differentiate(Value of, Value input);
+  // As a constant factor and the rest.
+  std::pair<double, Value> SplitFactor(Value x) const;
+  Value Scale(double factor, Value x);
   Value ChainRule(Value of, Value left_rate, Value right_rate);
 
   int coordinates_;

@@ -36,7 +36,7 @@ Dynamics::Dynamics(Tape& tape, const Model& model, const Values& coefficients,
     Tape::Value& total = term.kind == TermKind::kDissipation ? dissipation : lagrangian;
     total = tape.Add(total, tape.Mul(coefficients[k], tape.Insert(term.shape, parameters)));
   }
-  factor_.resize(n);
+  mass_.resize(n);
   for (int i = 0; i < n; ++i) {
     const Tape::Value momentum = tape.Derivative(lagrangian, V(i));
     Tape::Value sum = tape.Derivative(lagrangian, Q(i));
@@ -45,10 +45,11 @@ Dynamics::Dynamics(Tape& tape, const Model& model, const Values& coefficients,
     for (int j = 0; j < n; ++j) {
       const Tape::Value slope = tape.Derivative(momentum, Q(j));
       sum = tape.Sub(sum, tape.Mul(slope, tape.Input(V(j))));
-      if (j <= i) factor_[i].push_back(tape.Derivative(momentum, V(j)));
+      if (j <= i) mass_[i].push_back(tape.Derivative(momentum, V(j)));
     }
     force.push_back(sum);
   }
+  factor_ = mass_;
   Factorise(tape, factor_);
 }
 
@@ -62,6 +63,20 @@ Dynamics::Values Dynamics::Solve(Tape& tape, Values right) const {
       right[i] = tape.Sub(right[i], tape.Mul(factor_[j][i], right[j]));
   }
   return right;
+}
+
+Dynamics::Values Dynamics::SolveSlope(Tape& tape, const Values& right, const Values& solved,
+                                      Tape::Value input) const {
+  Values change;
+  for (size_t i = 0; i < right.size(); ++i) {
+    Tape::Value sum = tape.Derivative(right[i], input);
+    for (size_t j = 0; j < right.size(); ++j) {
+      const Tape::Value mass = mass_[std::max(i, j)][std::min(i, j)];
+      sum = tape.Sub(sum, tape.Mul(tape.Derivative(mass, input), solved[j]));
+    }
+    change.push_back(sum);
+  }
+  return Solve(tape, std::move(change));
 }
 
 }  // namespace leastaction

@@ -25,11 +25,14 @@ struct Dynamics {
 
   // M⁻¹ · right
   Values Solve(Tape& tape, Values right) const;
+  // The derivative by `input` of `solved`, which is M⁻¹ · right. It needs no second factorisation.
+  Values SolveSlope(Tape& tape, const Values& right, const Values& solved, Tape::Value input) const;
 
   Values force;
   std::vector<DryContact> contacts;
 
  private:
+  std::vector<Values> mass_;    // On and below the diagonal.
   std::vector<Values> factor_;  // M = L D Lᵀ, with L below the diagonal and 1 / D on it.
 };
 

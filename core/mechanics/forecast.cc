@@ -202,8 +202,10 @@ Forecast Predict(const Model& model, const State& start, const Series& times,
       // Steps end at the corners of the force, so that none is passed over.
       const auto corner = std::ranges::upper_bound(forces.times, integrator.time());
       const char* fault = nullptr;
-      if (++steps > kMostSteps || (steps % 64 == 0 && deadline.passed())) {
+      if (++steps > kMostSteps) {
         fault = "it takes too many steps";
+      } else if (steps % 64 == 0 && deadline.passed()) {
+        fault = "its time ran out";
       } else if (!integrator.StepTowards(
                      corner == forces.times.end() ? target : std::min(target, *corner))) {
         fault = "the model is singular or runs away there";

@@ -118,8 +118,7 @@ struct Arm {
 };
 
 std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
-  size_t rows = 0;
-  for (const SheetRun& run : sheet.runs) rows += run.times.size();
+  const size_t rows = sheet.rows();
   Series xs, ys;
   ForEachPoint(sheet, pair, pivot, [&](SheetRun&, size_t row, double x, double y) {
     if (std::isnan(x + y) || row / 50 % (rows / 50000 + 1) != 0) return;

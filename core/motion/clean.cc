@@ -30,6 +30,15 @@ double Roughness(std::span<const double> t, std::span<const double> x, const siz
 }
 
 double RoughnessAt(std::span<const double> t, std::span<const double> x, size_t first) {
+  // On even steps, the usual case, the weights are known.
+  const double* at = &t[first];
+  const double step = at[1] - at[0];
+  if (std::abs(at[2] - at[1] - step) + std::abs(at[3] - at[2] - step) +
+          std::abs(at[4] - at[3] - step) <
+      1e-10 * step) {
+    const auto rise = [&](size_t i) { return x[first + i] - x[first]; };
+    return std::abs(rise(4) - 4 * (rise(1) + rise(3)) + 6 * rise(2)) * (1 / std::sqrt(70.0));
+  }
   const std::array<size_t, kStencil> rows{first, first + 1, first + 2, first + 3, first + 4};
   return Roughness(t, x, rows.data());
 }

@@ -8,6 +8,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/motion/clean.h"
+#include "core/motion/identifier.h"
 #include "core/motion/roles.h"
 
 namespace leastaction {
@@ -67,6 +68,7 @@ void Distribute(Sheet& sheet, size_t c, Recording& recording) {
     if (used) report.coordinate = recording.coordinates[i].name;
   }
   if (!used) return;
+  if (!channel.clash.empty()) throw InputError(channel.clash);
   if (channel.role == Role::kForce) {
     recording.coordinates[i].force = channel.header.empty() ? channel.Name() : channel.header;
   }

@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-namespace leastaction {
+#include "core/table/units.h"
 
-enum class Dimension { kUnknown, kTime, kAngle, kLength, kRate, kForce, kOther };
+namespace leastaction {
 
 // What a column's header says. "Angle, Ch 1 (deg) Run #2" has the stem "Angle, Ch 1", the unit
 // "deg" and the run "2".
@@ -15,7 +15,7 @@ struct Label {
   std::string run;
   std::string word;  // The stem's first word, in lower-case ASCII.
   Dimension dimension = Dimension::kUnknown;
-  double factor = 1;  // To seconds, radians or radians per second.
+  double factor = 1;  // As for a Unit.
 
   bool NamesTime() const;
   bool NamesTrial() const;
@@ -28,12 +28,5 @@ struct Label {
 };
 
 Label ParseLabel(std::string_view header);
-
-// A plain ASCII identifier that SymPy, Python and C all accept, or nothing if `text` has no
-// letters.
-std::string Identifier(std::string_view text);
-
-// Whether the name means something else in one of those languages, or in our own expressions.
-bool IsReserved(std::string_view name);
 
 }  // namespace leastaction

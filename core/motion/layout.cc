@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/motion/sheet.h"
+#include "core/motion/find_column.h"
+#include "core/motion/label.h"
+#include "core/motion/side_by_side.h"
 
 namespace leastaction {
 namespace {
@@ -35,10 +36,6 @@ bool RisesEvenly(const Series& values) {
   const double usual = TypicalStep(values);
   return usual > 0 &&
          ShareOfSteps(values, [&](double s) { return std::abs(s - usual) < 0.01 * usual; }) > 0.95;
-}
-
-bool SameValues(const Series& a, const Series& b) {
-  return std::ranges::equal(a, b, [](double x, double y) { return x == y || std::isnan(x + y); });
 }
 
 class LayoutFinder {
@@ -70,7 +67,15 @@ class LayoutFinder {
         Take(c, Role::kLeftOut, "a row number");
       }
     }
-    layout.groups = Groups(clocks);
+    layout.groups = GroupIntoRuns(table_, labels_, taken_, clocks);
+    if (layout.groups.empty()) {
+      std::string message = Quote(table_.source) + " has no column of measurements beside its time";
+      for (const ColumnReport& column : file_.columns) {
+        if (column.role == Role::kLeftOut)
+          message += fmt::format("; column {} is {}", column.number, column.detail);
+      }
+      throw InputError(message);
+    }
     return layout;
   }
 
@@ -193,72 +198,6 @@ class LayoutFinder {
   static bool Adjacent(size_t c, const std::vector<size_t>& clocks) {
     return std::ranges::any_of(clocks,
                                [&](size_t other) { return other + 1 == c || c + 1 == other; });
-  }
-
-  void AddMember(size_t c, Layout::Group& group) const {
-    std::string key = Lower(labels_[c].stem);
-    if (key.empty()) key = fmt::format("#{}", group.members.size());
-    while (std::ranges::count(group.members, key, &Layout::Member::key) > 0) key += '+';
-    group.members.push_back({c, key});
-  }
-
-  // A measurement goes with the nearest clock on its left, and with its own run's title.
-  std::vector<Layout::Group> Groups(const std::vector<size_t>& clocks) const {
-    std::vector<Layout::Group> groups;
-    std::map<std::pair<size_t, std::string>, size_t> index;
-    for (size_t c = 0; c < taken_.size(); ++c) {
-      if (taken_[c]) continue;
-      std::optional<size_t> clock;
-      for (const size_t candidate : clocks) {
-        if (!clock || candidate < c) clock = candidate;
-      }
-      const auto [at, added] =
-          index.try_emplace({clock.value_or(0), labels_[c].run}, groups.size());
-      if (added) groups.push_back({clock, {}});
-      AddMember(c, groups[at->second]);
-    }
-    if (groups.empty()) {
-      std::string message = Quote(table_.source) + " has no column of measurements beside its time";
-      for (const ColumnReport& column : file_.columns) {
-        if (column.role == Role::kLeftOut)
-          message += fmt::format("; column {} is {}", column.number, column.detail);
-      }
-      throw InputError(message);
-    }
-    return JoinChannelsOfOneRun(std::move(groups));
-  }
-
-  // Some instruments repeat one clock for each channel. Such groups differ in their names.
-  std::vector<Layout::Group> JoinChannelsOfOneRun(std::vector<Layout::Group> groups) const {
-    const Layout::Group& first = groups.front();
-    for (size_t g = 1; g < groups.size(); ++g) {
-      const auto& clock = groups[g].clock;
-      if (clock && first.clock &&
-          !SameValues(table_.columns[*clock].values, table_.columns[*first.clock].values)) {
-        return NamedAsTheFirst(std::move(groups));
-      }
-      if (groups[g].members[0].key == first.members[0].key) return groups;
-    }
-    for (size_t g = 1; g < groups.size(); ++g) {
-      for (const Layout::Member& member : groups[g].members) AddMember(member.column, groups[0]);
-    }
-    groups.resize(1);
-    return groups;
-  }
-
-  // t1, x1, t2, x2 with clocks that differ are two runs of one x.
-  std::vector<Layout::Group> NamedAsTheFirst(std::vector<Layout::Group> groups) const {
-    for (Layout::Group& group : groups) {
-      for (size_t m = 0; m < std::min(group.members.size(), groups[0].members.size()); ++m) {
-        const Layout::Member& model = groups[0].members[m];
-        const bool matched =
-            std::ranges::count(groups[0].members, group.members[m].key, &Layout::Member::key) > 0;
-        if (!matched && labels_[group.members[m].column].word == labels_[model.column].word) {
-          group.members[m].key = model.key;
-        }
-      }
-    }
-    return groups;
   }
 
   const Table& table_;

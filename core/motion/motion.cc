@@ -10,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/motion/clean.h"
+#include "core/motion/smoothing.h"
 #include "core/motion/thin.h"
 
 namespace leastaction {

@@ -10,17 +10,14 @@
 namespace leastaction {
 namespace {
 
-constexpr size_t kSampleSize = 4000;
-
 // Fits a line to the pairs that `point` gives for (run, row), on rows spread through the sheet.
 // The worst few are left out, so that a glitch does not hide a relation.
 template <typename Point>
-Line FitSample(const Sheet& sheet, size_t reach, Point point) {
-  size_t rows = 0;
-  for (const SheetRun& run : sheet.runs) rows += run.times.size();
+Line FitSample(const Sheet& sheet, size_t reach, Point point, size_t size = 4000) {
+  const size_t stride = sheet.rows() / size + 1;
   Series xs, ys;
   for (const SheetRun& run : sheet.runs) {
-    for (size_t row = 0; row + reach < run.times.size(); row += rows / kSampleSize + 1) {
+    for (size_t row = 0; row + reach < run.times.size(); row += stride) {
       const auto [x, y] = point(run, row);
       if (!std::isfinite(x + y)) continue;
       xs.push_back(x);
@@ -119,16 +116,19 @@ Line CompareWithRate(const Sheet& sheet, size_t position, size_t rate) {
   // Means over a span are compared, so that noise is never differentiated.
   Line best;
   for (const size_t span : {2, 16, 128}) {
-    const Line line = FitSample(sheet, span, [&](const SheetRun& run, size_t row) {
-      const Series& t = run.times;
-      const Series& v = run.values[rate];
-      double integral = 0;
-      for (size_t i = row; i < row + span; ++i)
-        integral += (v[i] + v[i + 1]) / 2 * (t[i + 1] - t[i]);
-      const double duration = t[row + span] - t[row];
-      const double change = run.values[position][row + span] - run.values[position][row];
-      return std::pair(change / duration, integral / duration);
-    });
+    const Line line = FitSample(
+        sheet, span,
+        [&](const SheetRun& run, size_t row) {
+          const Series& t = run.times;
+          const Series& v = run.values[rate];
+          double integral = 0;
+          for (size_t i = row; i < row + span; ++i)
+            integral += (v[i] + v[i + 1]) / 2 * (t[i + 1] - t[i]);
+          const double duration = t[row + span] - t[row];
+          const double change = run.values[position][row + span] - run.values[position][row];
+          return std::pair(change / duration, integral / duration);
+        },
+        4000 / (1 + span / 16));
     if (line.unexplained < best.unexplained) best = line;
     if (best.unexplained < 0.05) break;
   }

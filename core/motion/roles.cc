@@ -48,7 +48,9 @@ class Assignment {
       const Channel& position = sheet_.channels[coordinates_[i]];
       velocity.owner = coordinates_[i];
       const bool has_unit = velocity.label.dimension == Dimension::kRate;
-      sheet_.Scale(velocities_[i], has_unit ? velocity.label.factor : position.label.factor);
+      sheet_.Scale(velocities_[i], has_unit         ? velocity.label.factor
+                                   : position.angle ? position.label.factor
+                                                    : 1);
       const Line line = CompareWithRate(sheet_, coordinates_[i], velocities_[i]);
       if (line.unexplained > 0.8 || std::abs(line.slope - 1) > 0.15 + line.unexplained) {
         throw InputError(fmt::format(

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/motion/clock.h"
+#include "core/motion/find_column.h"
 #include "core/motion/layout.h"
 
 namespace leastaction {
@@ -31,17 +31,33 @@ size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table
   return found - sheet.channels.begin();
 }
 
+// "m" of "m/s" and of "m s^-1".
+std::string FirstPart(const std::string& unit) {
+  return Lower(unit.substr(0, unit.find_first_of("/ ")));
+}
+
+bool HasKnownSize(const Label& label) {
+  if (label.dimension != Dimension::kRate)
+    return label.dimension == Dimension::kTime || label.dimension == Dimension::kAngle ||
+           label.dimension == Dimension::kForce;
+  const std::optional<Unit> top = FindUnit(FirstPart(label.unit));
+  return top && (top->dimension == Dimension::kAngle || top->dimension == Dimension::kRate);
+}
+
 // Brings a later file's column to the unit that the channel was first seen in.
-void MatchUnit(const Channel& channel, Column& column, const std::string& source) {
+void MatchUnit(Channel& channel, Column& column, const std::string& source) {
   const Label label = ParseLabel(column.header);
-  const bool one_unnamed = label.unit.empty() || channel.label.unit.empty();
-  if (label.unit == channel.label.unit || (one_unnamed && label.factor == channel.label.factor))
-    return;
-  if (label.dimension != channel.label.dimension || label.dimension == Dimension::kLength) {
-    throw InputError(fmt::format("{} has {}, but an earlier run has {}; use one unit for all runs",
-                                 Quote(source), Quote(column.header), Quote(channel.header)));
+  const Label& first = channel.label;
+  const bool alike =
+      label.unit.empty() || first.unit.empty() ||
+      (label.dimension == first.dimension && FirstPart(label.unit) == FirstPart(first.unit));
+  if (alike && label.factor == first.factor) return;
+  if (label.dimension == first.dimension && HasKnownSize(label) && HasKnownSize(first)) {
+    for (double& value : column.values) value *= label.factor / first.factor;
+  } else {
+    channel.clash = fmt::format("{} has {}, but an earlier run has {}; use one unit for all runs",
+                                Quote(source), Quote(column.header), Quote(channel.header));
   }
-  for (double& value : column.values) value *= label.factor / channel.label.factor;
 }
 
 void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
@@ -79,6 +95,12 @@ void Channel::LeaveOut(std::string why) {
   detail = std::move(why);
 }
 
+size_t Sheet::rows() const {
+  size_t count = 0;
+  for (const SheetRun& run : runs) count += run.times.size();
+  return count;
+}
+
 std::vector<size_t> Sheet::WithRole(Role role) const {
   std::vector<size_t> found;
   for (size_t i = 0; i < channels.size(); ++i) {
@@ -91,37 +113,6 @@ void Sheet::Scale(size_t channel, double factor) {
   for (SheetRun& run : runs) {
     for (double& value : run.values[channel]) value *= factor;
   }
-}
-
-std::optional<size_t> FindColumn(const std::vector<std::string>& headers,
-                                 const std::string& column) {
-  if (const auto exact = std::ranges::find(headers, column);
-      exact != headers.end() && !column.empty()) {
-    return exact - headers.begin();
-  }
-  size_t number = 0;
-  const char* end = column.data() + column.size();
-  if (std::from_chars(column.data(), end, number).ptr == end) {
-    return number >= 1 && number <= headers.size() ? std::optional(number - 1) : std::nullopt;
-  }
-  for (const bool any_case : {false, true}) {
-    const auto fold = [&](const std::string& text) { return any_case ? Lower(text) : text; };
-    for (size_t i = 0; i < headers.size(); ++i) {
-      const std::string stem = ParseLabel(headers[i]).stem;
-      if (fold(stem) == fold(column) || fold(Identifier(stem)) == fold(column)) return i;
-    }
-  }
-  return std::nullopt;
-}
-
-void ThrowUnknownColumn(const FileReport& file, const std::string& column, const char* flag) {
-  std::vector<std::string> known;
-  for (const ColumnReport& c : file.columns) {
-    if (known.size() < 20)
-      known.push_back(c.header.empty() ? std::to_string(c.number) : Quote(c.header));
-  }
-  throw InputError(fmt::format("{}: {} has no column {}; its columns are {}", flag,
-                               Quote(file.name), Quote(column), fmt::join(known, ", ")));
 }
 
 size_t Sheet::Find(const std::string& column, const char* flag) const {

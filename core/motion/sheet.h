@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,8 +17,9 @@ struct Channel {
   std::vector<std::pair<size_t, size_t>> places;  // (file, column) of each appearance.
   Role role = Role::kCoordinate;
   bool angle = false;
-  size_t owner = 0;  // The coordinate's channel, for a velocity, a force or the y of a circle.
+  size_t owner = 0;  // The coordinate's channel, for a velocity or a force.
   std::string detail;
+  std::string clash;  // Why it cannot be used, where its units differ between runs.
 
   std::string Name() const;  // For messages.
   void LeaveOut(std::string why);
@@ -33,6 +33,7 @@ struct SheetRun {
 
 // The tables of all files, cut into runs: the stage between columns and trajectories.
 struct Sheet {
+  size_t rows() const;
   std::vector<size_t> WithRole(Role role) const;
   // The channel that a flag's value names. Throws InputError where there is none.
   size_t Find(const std::string& column, const char* flag) const;
@@ -45,11 +46,5 @@ struct Sheet {
 
 // Finds each table's clocks and runs, and moves its other columns into channels.
 Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options);
-
-// The column that a flag's value names, by number, header, stem or identifier.
-std::optional<size_t> FindColumn(const std::vector<std::string>& headers,
-                                 const std::string& column);
-[[noreturn]] void ThrowUnknownColumn(const FileReport& file, const std::string& column,
-                                     const char* flag);
 
 }  // namespace leastaction

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "core/base/statistics.h"
 
@@ -11,6 +10,8 @@ namespace leastaction {
 // samples, as a high-order interpolant on clean ones, and takes uneven steps and gaps.
 class Spline {
  public:
+  static constexpr int kOrder = 8;  // The degree plus one.
+
   Spline() = default;
 
   // Passes frequencies below `cutoff`, in radians a second. Where `folds` is not zero, each row
@@ -24,25 +25,10 @@ class Spline {
   double At(double time, int derivative = 0) const;
 
  private:
-  struct Basis;
-  Basis BasisAt(double time, int derivative) const;
-
   double start_ = 0;
-  double spacing_ = 1;
+  double rate_ = 1;  // Knots in a second.
   double offset_ = 0;
   Series coefficients_;
 };
-
-struct Stretch {
-  std::span<const double> times, values;
-};
-
-struct Smoothing {
-  double cutoff = 0;
-  double error = 0;  // RMS, on the samples left out: an upper bound on the noise.
-};
-
-// The cutoff that best predicts samples that were left out.
-Smoothing ChooseSmoothing(const std::vector<Stretch>& stretches);
 
 }  // namespace leastaction

@@ -78,9 +78,11 @@ Assessment Assess(const SearchContext& context, const Operators& operators, cons
   Assessment assessment{
       Choose(motion, context.prior, candidates, Pool(context, operators, front), context.deadline)};
   const Trial& best = assessment.choice.best;
-  assessment.validation = Validate(motion, best.training.model, context.deadline);
-  assessment.judgement =
-      Judge(best, assessment.validation, Survey(context, front, best.training.model));
+  Neighbourhood neighbourhood;
+  InParallel(
+      {[&] { assessment.validation = Validate(motion, best.training.model, context.deadline); },
+       [&] { neighbourhood = Survey(context, front, best.training.model); }});
+  assessment.judgement = Judge(best, assessment.validation, neighbourhood);
   return assessment;
 }
 
@@ -90,7 +92,7 @@ Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
     return Shoot(motion, model, Spread(CutSegments(motion, samples, SegmentSeconds(motion)), 32),
                  context.deadline, {.free_parameters = false});
   };
-  Assessment assessment{{{follow(Samples::kTraining), follow(Samples::kValidation).misfit}},
+  Assessment assessment{{{follow(Samples::kTraining), follow(Samples::kValidation)}},
                         Validate(motion, model, context.deadline)};
   // Terms that the optimiser left at next to nothing are no series.
   Model trimmed = model;
@@ -106,8 +108,9 @@ Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
 }
 
 std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& front,
-                                    const Assessment& assessment, const Model& chosen) {
+                                    const Assessment& assessment) {
   const Motion& motion = context.form.motion();
+  const Model& chosen = assessment.choice.best.training.model;
   const int chosen_size = CountParameters(chosen.terms);
   std::map<int, Model> by_size;
   for (const WeakFit* member : front.Members()) {

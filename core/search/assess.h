@@ -21,8 +21,9 @@ Assessment Assess(const SearchContext& context, const Operators& operators, cons
 // Judges a model as it stands.
 Assessment AssessUnrefined(const SearchContext& context, const Model& model);
 
-// `chosen`, and each other model that forecasts held-out samples better than all smaller ones.
+// The chosen model, and each other model that forecasts held-out samples better than all smaller
+// ones.
 std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& front,
-                                    const Assessment& assessment, const Model& chosen);
+                                    const Assessment& assessment);
 
 }  // namespace leastaction

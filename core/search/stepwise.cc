@@ -138,11 +138,15 @@ void Explore(const SearchContext& context, const std::vector<ColumnPtr>& diction
   for (int round = 0; round < most_rounds && !front.empty() && !context.deadline.passed();
        ++round) {
     const int limit = SizeLimit(context, front);
+    // Past a knee that is down to the noise, the runners-up are only other accidents.
+    const int runner_up_limit = front.Knee().loss < kLossFloor + 3 * context.form.noise_loss()
+                                    ? CountParameters(front.Knee().Terms()) + 1
+                                    : limit;
     std::vector<std::pair<WeakFit, bool>> parents;
     for (size_t rank = 0; rank < 2 && parents.empty(); ++rank) {
       for (auto& [size, entries] : front.sizes()) {
         if (rank >= entries.size() || entries[rank].explored || size > limit ||
-            parents.size() == kExploredAtOnce)
+            (rank > 0 && size > runner_up_limit) || parents.size() == kExploredAtOnce)
           continue;
         entries[rank].explored = true;
         parents.emplace_back(entries[rank].fit, size < limit);

@@ -13,6 +13,8 @@ namespace leastaction {
 namespace {
 
 constexpr size_t kLongestValue = 400;
+// What spreadsheets write for a missing value.
+constexpr std::string_view kSheetErrors = "#n/a #num! #value! #div/0!";
 
 std::optional<double> PlainNumber(std::string_view text) {
   double value = 0;
@@ -129,7 +131,9 @@ bool LineReader::last() const { return !LineReader(rest_).Next(); }
 
 bool IsComment(std::string_view line) {
   line = Trim(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  if (line.starts_with('#'))
+    return !IsOneOf(Lower(line.substr(0, line.find_first_of(",;|\t "))), kSheetErrors);
+  return line.starts_with('%') || line.starts_with("//");
 }
 
 void SplitCells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
@@ -166,8 +170,9 @@ Cell ParseCell(std::string_view text, char decimal) {
   if (!number) number = WrittenNumber(text, decimal);
   if (number) return std::isfinite(*number) ? Cell{Cell::Kind::kNumber, *number} : Cell{};
   if (const auto seconds = ClockSeconds(text)) return {Cell::Kind::kClock, *seconds};
-  const bool missing = IsOneOf(
-      Lower(text), "na n/a n.a. null none nil - -- --- – — ? . ovf #n/a #num! #value! #div/0! \\n");
+  const std::string word = Lower(text);
+  const bool missing = IsOneOf(word, "na n/a n.a. null none nil - -- --- – — ? . ovf \\n") ||
+                       IsOneOf(word, kSheetErrors);
   return {missing ? Cell::Kind::kEmpty : Cell::Kind::kText};
 }
 

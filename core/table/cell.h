@@ -32,6 +32,8 @@ void SplitCells(std::string_view line, char separator, std::vector<std::string_v
 
 struct Cell {
   enum class Kind { kEmpty, kNumber, kClock, kText };
+  bool has_value() const { return kind == Kind::kNumber || kind == Kind::kClock; }
+
   Kind kind = Kind::kEmpty;  // Also for NaN, N/A and the like.
   double value = 0;
 };

@@ -14,8 +14,6 @@ namespace {
 
 using Kind = Cell::Kind;
 
-bool HasValue(const Cell& cell) { return cell.kind == Kind::kNumber || cell.kind == Kind::kClock; }
-
 // The first lines, and ever fewer of the later ones, so that a long preamble cannot outvote the
 // data.
 std::vector<std::string_view> SampleLines(std::string_view text) {
@@ -46,7 +44,7 @@ double Assess(const std::vector<std::string_view>& lines, Dialect& dialect) {
     SplitCells(line, dialect.separator, cells);
     parsed.clear();
     for (const std::string_view cell : cells) parsed.push_back(dialect.Read(cell));
-    const double values = std::ranges::count_if(parsed, HasValue);
+    const double values = std::ranges::count_if(parsed, &Cell::has_value);
     if (values == 0) continue;
     // Text with digits in it is more likely a wrong split than a label.
     double texts = 0;
@@ -90,7 +88,7 @@ bool Dialect::Fits(const std::vector<std::string_view>& cells) const {
     if (types[i] == CellType::kLabel) continue;
     const Cell cell = Read(cells[i]);
     if (cell.kind == Kind::kText) return false;
-    any |= HasValue(cell);
+    any |= cell.has_value();
   }
   return any && cells.size() >= types.size();
 }
@@ -104,6 +102,7 @@ std::string Dialect::Describe() const {
 }
 
 Dialect DetectDialect(std::string_view text, char separator, char decimal) {
+  constexpr double kMargin = 1.02;
   const std::vector<std::string_view> lines = SampleLines(text);
   Dialect best;
   double best_score = 0;
@@ -111,13 +110,15 @@ Dialect DetectDialect(std::string_view text, char separator, char decimal) {
     for (const char between : {',', '\t', ';', '|', ' '}) {
       for (const char mark : {'.', ','}) {
         if ((separator != 0 && between != separator) || (decimal != 0 && mark != decimal)) continue;
+        // No score is above the number of lines.
+        if (best.types.size() > 1 && best_score * kMargin >= lines.size()) return best;
         Dialect dialect{between, mark, named, {}};
         double score = Assess(lines, dialect);
         // "3,14" is two whole numbers far more often than one with a decimal comma.
         if (mark == ',' && dialect.types.size() == 1) score *= 0.6;
         // Among equals the earlier wins, unless the later finds more columns.
         const bool wider = dialect.types.size() > best.types.size() && best.types.size() == 1;
-        if (score > best_score * 1.02 || (wider && score >= best_score && score > 0)) {
+        if (score > best_score * kMargin || (wider && score >= best_score && score > 0)) {
           best = std::move(dialect);
           best_score = score;
         }

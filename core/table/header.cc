@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/base/text.h"
+#include "core/table/units.h"
 
 namespace leastaction {
 namespace {
@@ -58,20 +59,26 @@ std::optional<Names> AsNames(std::string_view line, const Dialect& dialect) {
   return std::nullopt;
 }
 
-bool NamesAClock(const Names& cells) {
-  return std::ranges::any_of(cells, [](const std::string& cell) {
-    return IsOneOf(Lower(cell.substr(0, cell.find_first_of(" _/(["))),
-                   "t time zeit millis micros timestamp");
-  });
+bool NamesAClock(const std::string& cell) {
+  const std::string word = Lower(cell.substr(0, cell.find_first_of(" _/([")));
+  return IsClockWord(word) || IsOneOf(word, "millis micros");
 }
 
-bool AreUnits(const Names& cells) {
+bool NamesAClock(const Names& cells) {
+  return std::ranges::any_of(cells, [](const std::string& cell) { return NamesAClock(cell); });
+}
+
+bool AreUnits(const Names& cells, const Names& titles) {
+  // Whatever the others are, a unit of time below the name of a clock settles it.
+  for (size_t c = 0; c < cells.size(); ++c) {
+    const std::optional<Unit> unit = FindUnit(cells[c]);
+    if (unit && unit->dimension == Dimension::kTime && NamesAClock(titles[c])) return true;
+  }
   const size_t units = std::ranges::count_if(cells, [](const std::string& cell) {
     const std::string unit = Lower(cell.substr(0, cell.find('/')));
-    return cell.empty() || IsBracketed(cell) ||
-           IsOneOf(unit,
-                   "s sec seconds ms us µs μs min rad radians deg degrees ° m cm mm um µm nm px "
-                   "pixels n n·m v a g hz - 1 counts");
+    // These units are more often the names of columns.
+    const bool known = FindUnit(unit) && !IsOneOf(unit, "millis micros nanos h j k w");
+    return cell.empty() || IsBracketed(cell) || known || IsOneOf(unit, "v a g - 1 counts");
   });
   // One unit may be of a kind that is not listed.
   return units == cells.size() || (units + 1 == cells.size() && units >= 2 && !NamesAClock(cells));
@@ -104,11 +111,11 @@ Header FindHeader(const std::vector<PreambleLine>& preamble, const Dialect& dial
       return i > 0 ? AsNames(preamble[i - 1].text, dialect) : std::nullopt;
     };
     // A status line can stand between the header and the data.
-    if (const auto titles = above(); titles && NamesAClock(*titles) && !IsMetadata(*titles) &&
-                                     !NamesAClock(header.names) && !AreUnits(header.names) &&
-                                     !IsComment(preamble[i - 1].text))
+    if (const auto titles = above();
+        titles && NamesAClock(*titles) && !IsMetadata(*titles) && !NamesAClock(header.names) &&
+        !AreUnits(header.names, *titles) && !IsComment(preamble[i - 1].text))
       continue;
-    if (auto titles = above(); titles && AreUnits(header.names)) {
+    if (auto titles = above(); titles && AreUnits(header.names, *titles)) {
       for (size_t c = 0; c < titles->size(); ++c) {
         const std::string& unit = header.names[c];
         if (!unit.empty()) (*titles)[c] += IsBracketed(unit) ? " " + unit : " (" + unit + ")";

@@ -54,10 +54,8 @@ class RowReader {
   size_t width() const { return dialect_.types.size(); }
 
   size_t CountValues() const {
-    return std::ranges::count_if(cells_, [&](std::string_view cell) {
-      const Cell::Kind kind = dialect_.Read(cell).kind;
-      return kind == Cell::Kind::kNumber || kind == Cell::Kind::kClock;
-    });
+    return std::ranges::count_if(
+        cells_, [&](std::string_view cell) { return dialect_.Read(cell).has_value(); });
   }
 
   void ReadPreamble() {

@@ -7,7 +7,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/expression/parse.h"
-#include "core/motion/label.h"
+#include "core/motion/identifier.h"
 
 namespace leastaction::server {
 namespace {

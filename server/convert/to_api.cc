@@ -74,9 +74,15 @@ v1::Validation ValidationToApi(const Result& result) {
 
 // The API's enums list the core's values in the same order, after their own first entries.
 template <typename Api, typename Core>
-Api Shifted(Core value, Api first) {
+constexpr Api Shifted(Core value, Api first) {
   return static_cast<Api>(static_cast<int>(value) + first);
 }
+static_assert(Shifted(Stage::kValidating, v1::STAGE_SMOOTHING) == v1::STAGE_VALIDATING);
+static_assert(Shifted(Role::kForce, v1::ROLE_LEFT_OUT) == v1::ROLE_FORCE);
+static_assert(Shifted(Verdict::kNoLaw, v1::VERDICT_LAW_FOUND) == v1::VERDICT_NO_LAW);
+static_assert(Shifted(Search::kGenetic, v1::SEARCH_AUTO) == v1::SEARCH_GENETIC);
+static_assert(Shifted(StopReason::kCancelled, v1::STOP_REASON_FINISHED) ==
+              v1::STOP_REASON_CANCELLED);
 
 }  // namespace
 

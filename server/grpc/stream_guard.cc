@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "server/status.h"
+#include "server/base/status.h"
 
 namespace leastaction::server {
 

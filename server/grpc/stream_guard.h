@@ -6,8 +6,8 @@
 #include <mutex>
 #include <set>
 
+#include "server/base/ticker.h"
 #include "server/config.h"
-#include "server/jobs/ticker.h"
 
 namespace leastaction::server {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "server/ops/logging.h"
+#include "server/base/text.h"
 
 namespace leastaction::server {
 namespace {
@@ -54,6 +54,17 @@ std::string HttpRequest::Header(const std::string& name) const {
 
 std::unique_ptr<Exchange> Answer(HttpResponse response) {
   return std::make_unique<Answered>(std::move(response));
+}
+
+std::string HeadOf(const HttpResponse& response, std::string_view reason, bool keep_alive,
+                   bool chunked) {
+  std::string text = fmt::format("HTTP/1.1 {} {}\r\nConnection: {}\r\n", response.status, reason,
+                                 keep_alive ? "keep-alive" : "close");
+  for (const auto& [name, value] : response.headers) text += fmt::format("{}: {}\r\n", name, value);
+  if (response.status != 204) text += fmt::format("Content-Type: {}\r\n", response.content_type);
+  if (response.status != 204 && !response.stream)
+    text += fmt::format("Content-Length: {}\r\n", response.body.size());
+  return text + (chunked ? "Transfer-Encoding: chunked\r\n\r\n" : "\r\n");
 }
 
 HttpResponse ErrorResponse(const Status& status, int http_status) {

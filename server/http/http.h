@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/status.h"
+#include "server/base/status.h"
 
 namespace leastaction::server {
 
@@ -41,6 +41,10 @@ struct HttpResponse {
   std::map<std::string, std::string> headers;
   std::shared_ptr<BodyStream> stream;  // If set, it takes the place of the body.
 };
+
+// The status line and the headers, up to and with the empty line.
+std::string HeadOf(const HttpResponse& response, std::string_view reason, bool keep_alive,
+                   bool chunked);
 
 // One request being served. Its methods may block, are called one at a time, and never throw.
 class Exchange {

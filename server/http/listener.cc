@@ -2,8 +2,8 @@
 
 #include <thread>
 
+#include "server/base/logging.h"
 #include "server/http/session.h"
-#include "server/ops/logging.h"
 
 namespace leastaction::server {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "core/base/text.h"
 #include "leastaction/v1/service.pb.h"
+#include "server/base/text.h"
 #include "server/http/routes.h"
-#include "server/ops/logging.h"
 #include "server/web/assets.h"
 
 namespace leastaction::server {

@@ -7,8 +7,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "server/base/text.h"
 #include "server/convert/json.h"
-#include "server/ops/logging.h"
 
 namespace leastaction::server {
 namespace {
@@ -50,7 +50,7 @@ std::string AsJson(const FieldDescriptor& field, std::string_view value) {
   }
   for (int i = 0; field.enum_type() != nullptr && i < field.enum_type()->value_count(); ++i) {
     const std::string& name = field.enum_type()->value(i)->name();
-    if (Lower(name.substr(name.find('_') + 1)) == Lower(value)) return JsonString(name);
+    if (EnumWord(name) == Lower(value)) return JsonString(name);
   }
   return JsonString(value);
 }

@@ -224,17 +224,9 @@ class Session : public std::enable_shared_from_this<Session> {
     const bool whole = parser_->is_done();
     const bool head = whole && parser_->get().method() == http::verb::head;
     const bool stays = whole && parser_->keep_alive() && !response.stream && !over_limit_;
-    std::string text =
-        fmt::format("HTTP/1.1 {} {}\r\nConnection: {}\r\n", response.status,
-                    std::string{http::obsolete_reason(http::int_to_status(response.status))},
-                    stays ? "keep-alive" : "close");
-    for (const auto& [name, value] : response.headers)
-      text += fmt::format("{}: {}\r\n", name, value);
-    if (response.status != 204) text += fmt::format("Content-Type: {}\r\n", response.content_type);
-    if (response.status != 204 && !response.stream)
-      text += fmt::format("Content-Length: {}\r\n", response.body.size());
     chunked_ = response.stream && parser_->get().version() == 11;
-    text += chunked_ ? "Transfer-Encoding: chunked\r\n\r\n" : "\r\n";
+    const std::string reason{http::obsolete_reason(http::int_to_status(response.status))};
+    std::string text = HeadOf(response, reason, stays, chunked_);
     if (response.stream && !head) {
       stream_ = response.stream;
       return Write(std::move(text), &Session::StartStream);

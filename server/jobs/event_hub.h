@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "server/jobs/ticker.h"
+#include "server/base/ticker.h"
 #include "server/ops/metrics.h"
 #include "server/store/job_store.h"
 

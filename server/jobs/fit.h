@@ -4,16 +4,10 @@
 #include <functional>
 #include <stop_token>
 
-#include "core/base/deadline.h"
-#include "core/motion/recording.h"
 #include "server/config.h"
 #include "server/store/dataset_store.h"
 
 namespace leastaction::server {
-
-Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
-                      const v1::ReadOptions& options, const Limits& limits,
-                      const Deadline& deadline = {});
 
 // Returns the final state with the result or the error. A StoreError is no fault of the job's, and
 // is passed on.

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/base/text.h"
-#include "server/ops/logging.h"
+#include "server/base/logging.h"
+#include "server/base/text.h"
 
 namespace leastaction::server {
 namespace {
@@ -17,9 +17,6 @@ constexpr milliseconds kTendInterval(100);
 constexpr milliseconds kQueuePoll(250);
 constexpr milliseconds kShortJob(2000);  // A job that has run for longer counts as a long one.
 constexpr size_t kMostUnwritten = 64;    // Progress events kept while the store is away.
-
-// SEARCH_SPARSE as "sparse".
-std::string Label(const std::string& name) { return Lower(name.substr(name.find('_') + 1)); }
 
 double SecondsSince(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
@@ -169,11 +166,11 @@ void Workers::Settle(Running& running, const std::optional<v1::Job>& outcome) {
     return Log(Level::kInfo, "handed back to the queue", id);
   }
   const v1::Search asked = running.claim.job.fit_options().search();
-  const std::string state = Label(v1::State_Name(outcome->state()));
+  const std::string state = EnumWord(v1::State_Name(outcome->state()));
   metrics_.CountEnd(
-      Label(v1::Search_Name(asked == v1::SEARCH_UNSPECIFIED ? v1::SEARCH_AUTO : asked)), state,
+      EnumWord(v1::Search_Name(asked == v1::SEARCH_UNSPECIFIED ? v1::SEARCH_AUTO : asked)), state,
       SecondsSince(running.start));
-  const std::string verdict = Label(v1::Verdict_Name(outcome->result().verdict()));
+  const std::string verdict = EnumWord(v1::Verdict_Name(outcome->result().verdict()));
   if (outcome->has_result()) metrics_.CountVerdict(verdict);
   Log(Level::kInfo,
       fmt::format("{} after {:.3f} s: {}", state, SecondsSince(running.start),

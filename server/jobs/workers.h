@@ -9,8 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "server/base/ticker.h"
 #include "server/config.h"
-#include "server/jobs/ticker.h"
 #include "server/ops/metrics.h"
 #include "server/store/job_queue.h"
 

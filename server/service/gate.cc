@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "server/base/logging.h"
 #include "server/config.h"
-#include "server/ops/logging.h"
 
 namespace leastaction::server {
 namespace {

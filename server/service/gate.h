@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "server/base/status.h"
 #include "server/ops/metrics.h"
-#include "server/status.h"
 
 namespace leastaction::server {
 

@@ -9,10 +9,10 @@
 #include "core/base/text.h"
 #include "core/mechanics/export.h"
 #include "core/mechanics/forecast.h"
+#include "server/base/status.h"
 #include "server/convert/from_api.h"
 #include "server/convert/model_file.h"
 #include "server/convert/to_api.h"
-#include "server/status.h"
 
 namespace leastaction::server {
 namespace {
@@ -103,9 +103,13 @@ std::string ExportAs(const v1::Model& source, v1::Format format, const Limits& l
   if (format == v1::FORMAT_UNSPECIFIED || format == v1::FORMAT_SYMPY) return ExportSympy(model);
   // Second derivatives of a long product grow with the cube of its length.
   constexpr size_t kLargestTermToDerive = 120;
-  if (std::ranges::any_of(model.terms, [](const Term& term) {
-        return term.shape.nodes().size() > kLargestTermToDerive;
-      })) {
+  const bool derivable = std::ranges::all_of(model.terms, [](const Term& term) {
+    return term.shape.nodes().size() <= kLargestTermToDerive;
+  });
+  // A fitted model keeps its error bars.
+  if (format == v1::FORMAT_MODEL)
+    return WriteModelFile(source.terms().empty() ? ToApi(model, derivable) : source);
+  if (!derivable) {
     throw LimitError(
         fmt::format("a term has more than {} parts, too many to write out its equations of motion",
                     kLargestTermToDerive));
@@ -117,9 +121,6 @@ std::string ExportAs(const v1::Model& source, v1::Format format, const Limits& l
       return ExportPython(model);
     case v1::FORMAT_C:
       return ExportC(model);
-    // A fitted model keeps its error bars.
-    case v1::FORMAT_MODEL:
-      return WriteModelFile(source.terms().empty() ? ToApi(model, true) : source);
     default:
       throw InputError(
           fmt::format("format {} is not known to this server", static_cast<int>(format)));

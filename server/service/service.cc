@@ -3,12 +3,11 @@
 #include <fmt/format.h>
 
 #include "core/base/error.h"
-#include "core/estimate/prior.h"
+#include "server/base/logging.h"
 #include "server/convert/from_api.h"
 #include "server/convert/model_file.h"
 #include "server/convert/to_api.h"
-#include "server/jobs/fit.h"
-#include "server/ops/logging.h"
+#include "server/jobs/read_dataset.h"
 #include "server/service/models.h"
 #include "server/store/records.h"
 
@@ -86,7 +85,7 @@ v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
   if (SizeOf(dataset) <= kSmallDataset) {
     const Recording recording =
         ReadDataset(datasets_, dataset, request.read_options(), config_.limits);
-    const Prior checked(options.prior, recording.coordinates, config_.limits);
+    CheckOptions(options, recording.coordinates);
   }
   v1::Job job;
   job.set_dataset_id(dataset.id());

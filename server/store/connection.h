@@ -17,7 +17,7 @@
 #include <variant>
 #include <vector>
 
-#include "server/status.h"
+#include "server/base/status.h"
 
 namespace leastaction::server {
 

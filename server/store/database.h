@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "server/base/turnstile.h"
 #include "server/store/connection.h"
-#include "server/turnstile.h"
 
 namespace leastaction::server {
 

@@ -10,14 +10,13 @@ import http.client
 import json
 import random
 import signal
-import sqlite3
 import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,6 +27,7 @@ from bench import traffic
 from bench.chaos_audit import Attempt, Fault, Story, attempts_in_log, audit
 from bench.traffic import FINAL_STATES, Figure, RefusedError, grpc, job_api
 from support.servers import Postgres, Server
+from support.stores import Store
 from support.systems import PENDULUM
 
 T = TypeVar("T")
@@ -89,7 +89,7 @@ class Clients:
         time.sleep(random.uniform(0, 0.7))
         path = f"/v1/fit?request_id={story.request_id}"
         if story.long:
-            path += f"&search=genetic&time_limit={LONG_JOB_SECONDS}"
+            path += f"&search=genetic&as_published&time_limit={LONG_JOB_SECONDS}"
         job = self._retry(story, lambda server: traffic.call(server, "POST", path, self._recording))
         story.job_id = job["id"]
         with ThreadPoolExecutor() as pool:
@@ -138,11 +138,6 @@ def plan_faults(options: argparse.Namespace, shared: bool) -> list[str]:
     return kinds
 
 
-def query_sqlite(path: str, sql: str) -> list:
-    with closing(sqlite3.connect(path)) as connection:
-        return connection.execute(sql.format(body="hex(body)")).fetchall()
-
-
 def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]:
     recording = PENDULUM.record(folder / "swing.csv", [[1.5, 0]], 6, 0.03, 1e-3).read_bytes()
     kinds = plan_faults(options, shared)
@@ -178,7 +173,7 @@ def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]
         def query(sql: str) -> list:
             if postgres:
                 return postgres.query(store, sql.format(body="encode(body, 'hex')"))
-            return query_sqlite(store, sql)
+            return Store(store).run(sql.format(body="hex(body)"))
 
         return [
             *audit(stories, faults, servers, query),

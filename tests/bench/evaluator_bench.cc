@@ -19,7 +19,7 @@ Program TypicalTerms() {
                            "sqrt(1 - 0.2*x_dot**2)", "log(1 + x**2)*y**3"}) {
     const Tape::Value term = tape.Insert(Parse(text, names));
     const Tape::Value momentum = tape.Derivative(term, {Quantity::kVelocity, 0});
-    for (const Tape::Value value : {tape.Derivative(term, {}), momentum,
+    for (const Tape::Value value : {tape.Derivative(term, {Quantity::kPosition, 0}), momentum,
                                     tape.Derivative(momentum, {Quantity::kVelocity, 0})}) {
       if (value != Tape::kZero) outputs.push_back(value);
     }
@@ -30,7 +30,7 @@ Program TypicalTerms() {
 void Evaluate(benchmark::State& state, bool scalar) {
   constexpr size_t kSamples = 2048;
   const Program program = TypicalTerms();
-  std::vector<double> in(4 * kSamples), out(program.results.size() * kSamples);
+  std::vector<double> in(4 * kSamples), out(program.output_count * kSamples);
   for (size_t i = 0; i < in.size(); ++i) in[i] = 2 * std::sin(0.01 * i + 1);
   std::vector<const double*> inputs;
   std::vector<double*> outputs;

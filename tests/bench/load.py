@@ -25,6 +25,7 @@ from bench import traffic
 from bench.load_crowd import PIECE, Crowd
 from bench.traffic import Figure
 from support.servers import ROOT, Postgres, Server
+from support.web import metrics
 
 EXAMPLES = ROOT / "examples" / "data"
 WORKERS = 2
@@ -48,7 +49,7 @@ def time_lookups(server: Server, job: str, seconds: float) -> np.ndarray:
 
 def sample(server: Server) -> dict[str, float]:
     status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return traffic.gauges(server) | {"mib": int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024}
+    return metrics(server) | {"mib": int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024}
 
 
 def server_figures(samples: list[dict[str, float]], watchers: int) -> list[Figure]:

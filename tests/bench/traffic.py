@@ -6,7 +6,6 @@ import http.client
 import json
 import os
 import sys
-import urllib.request
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -73,14 +72,6 @@ def grpc_events(server: Server, job_id: str, after: int = 0) -> Iterator[Any]:
     with connect(server) as channel:
         request = api.WatchJobRequest(id=job_id, after_sequence=after)
         yield from services.LeastActionServiceStub(channel).WatchJob(request, timeout=60)
-
-
-def gauges(server: Server) -> dict[str, float]:
-    """The metrics that have no labels, by their names after `leastaction_`."""
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with opener.open(f"http://{server.metrics}/metrics", timeout=60) as response:
-        lines = [line.split() for line in response.read().decode().splitlines()]
-    return {w[0].removeprefix("leastaction_"): float(w[1]) for w in lines if len(w) == 2}
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,14 @@
 """What a user does on the dashboard, and what the tests read off it."""
 
-import json
 import re
 from pathlib import Path
-from urllib.request import Request, urlopen
 
 import numpy as np
 import pytest
 from playwright.sync_api import Locator, Page, expect
 
 from support.servers import ROOT, Server
+from support.web import Web
 
 DATA = ROOT / "examples" / "data"
 # The paper's genetic search runs long enough to watch and to cancel.
@@ -28,9 +27,7 @@ def own_server(*flags: object):
 
 
 def api(server: Server, path: str, body: bytes | None = None, token: str = "") -> dict:
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
-    with urlopen(Request(f"{server.url}/v1/{path}", body, headers), timeout=60) as response:
-        return json.load(response)
+    return Web(server.http, token).call("POST" if body else "GET", f"/v1/{path}", body).ok()
 
 
 def submit(server: Server, file: Path, options: str = "", token: str = "") -> str:

@@ -52,6 +52,23 @@ TEST(Discover, TheDataChoosesTheKindOfFriction) {
   }
 }
 
+TEST(Discover, TellsFaintFrictionFromNoneInNoisyChaos) {
+  const System rubbing{{"a", "b"}, [](double t, const Series& s) {
+                         // M⁻¹ of the double pendulum times the force (−0.002 ȧ, 0).
+                         const double coupling = std::cos(s[0] - s[1]) / 2;
+                         const double push = -0.002 * s[2] / (0.5 - coupling * coupling);
+                         const Series a = DoublePendulum().accelerations(t, s);
+                         return Series{a[0] + 0.5 * push, a[1] - coupling * push};
+                       }};
+  const std::vector<Series> starts{{2, 1, 0, 0}, {1.2, -2, 0, 0}, {0.8, 2.5, 0, 0}};
+  for (uint64_t seed = 1; seed <= 3; ++seed) {
+    const Sampling sampling{.step = 0.01, .noise = 0.05, .seed = seed};
+    EXPECT_EQ(Law(Record(DoublePendulum(), starts, sampling)).terms.size(), 5) << seed;
+    EXPECT_FALSE(Law(Record(rubbing, starts, sampling)).Total(TermKind::kDissipation).is_zero())
+        << seed;
+  }
+}
+
 TEST(Discover, FindsFrictionBetweenCoordinates) {
   const System rubbing{
       {"x", "y"}, [](double t, const Series& s) {

@@ -121,5 +121,39 @@ TEST(Program, EachInstructionSetAgreesWithTheCLibrary) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Program, MakesASineAndItsCosineTogetherToRounding) {
+  Tape tape(2);
+  const Program program =
+      tape.Compile(std::array{tape.Insert(Read("cos(x)")), tape.Insert(Read("sin(x)"))});
+  EXPECT_EQ(program.instructions.size(), 1);
+  Series x{NAN, 1e9}, cosines(1003), sines(1003);
+  for (int i = -500; i <= 500; ++i) x.push_back(std::sinh(0.036 * i));
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    program.Run(std::array<const double*, 1>{x.data()}, std::array{cosines.data(), sines.data()},
+                x.size());
+    EXPECT_TRUE(std::isnan(sines[0]) && std::isnan(cosines[1])) << hwy::TargetName(target);
+    for (size_t i = 2; i < x.size(); ++i) {
+      ASSERT_NEAR(sines[i], std::sin(x[i]), 5e-16) << x[i] << hwy::TargetName(target);
+      ASSERT_NEAR(cosines[i], std::cos(x[i]), 5e-16) << x[i] << hwy::TargetName(target);
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Program, AnOutputMayBeAnInputAConstantOrAnotherOutput) {
+  Tape tape(2);
+  const Tape::Value square = tape.Insert(Read("x**2"));
+  const Program program = tape.Compile(std::array{tape.Insert(Read("x")), Tape::kOne, square,
+                                                  square, tape.Insert(Read("3 - x**2"))});
+  const Series x(11, 2.0);
+  std::vector<Series> out(5, Series(x.size()));
+  program.Run(std::array{x.data()},
+              std::array{out[0].data(), out[1].data(), out[2].data(), out[3].data(), out[4].data()},
+              x.size());
+  using testing::Each;
+  EXPECT_THAT(out, testing::ElementsAre(Each(2), Each(1), Each(4), Each(4), Each(-1)));
+}
+
 }  // namespace
 }  // namespace leastaction

@@ -61,6 +61,28 @@ TEST(Genetic, VelocitiesMayStandInsideFunctions) {
   EXPECT_LT(LawError(model, fast, {2.5, 0}), 1e-6);
 }
 
+TEST(Genetic, FindsTwoWallsThatAreOfNoUseApart) {
+  const System well{{"x"},
+                    [](double, const Series& s) { return Series{-2 * std::sinh(1.4 * s[0])}; }};
+  const Recording recording = Record(well, {{1, 0}, {1.9, 0}}, {.step = 0.01});
+  for (uint64_t seed = 1; seed <= 4; ++seed) {
+    const Model model = *Discover(recording, {.search = Search::kGenetic, .seed = seed}).model;
+    EXPECT_EQ(model.terms.size(), 3) << model.Text(TermKind::kLagrangian);
+    EXPECT_LT(LawError(model, well, {3, 0}), 1e-6) << model.Text(TermKind::kLagrangian);
+  }
+}
+
+TEST(Genetic, WritesTwoLogarithmsAsOne) {
+  const System spring{
+      {"x"}, [](double, const Series& s) { return Series{-s[0] / (1 - 0.3 * s[0] * s[0])}; }};
+  const Recording recording = Record(spring, {{1, 0}, {1.5, 0}}, {.step = 0.01});
+  for (uint64_t seed = 1; seed <= 4; ++seed) {
+    const Model model = *Discover(recording, {.search = Search::kGenetic, .seed = seed}).model;
+    EXPECT_EQ(model.terms.size(), 2) << model.Text(TermKind::kLagrangian);
+    EXPECT_LT(LawError(model, spring, {1.7, 0}), 1e-6);
+  }
+}
+
 TEST(Genetic, ASeedGivesOneResultOnAnyNumberOfThreads) {
   const auto run = [](int threads) {
     std::vector<std::string> front;

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "core/base/random.h"
+#include "core/motion/identifier.h"
 #include "core/motion/interpret.h"
 #include "core/motion/label.h"
 #include "core/table/read_table.h"
@@ -174,6 +175,22 @@ TEST(Interpret, RefusesRunsThatDisagreeOnTheUnit) {
                 Interpret({table("t,a"), table("t,a (deg)")});
               }),
               HasSubstr("one unit"));
+}
+
+TEST(Interpret, BringsLaterRunsToTheFirstOnesUnitOrRefusesThem) {
+  const auto table = [](const char* header, double size) {
+    return ReadTable(Text(header,
+                          [&](double t, int) {
+                            return Cells({t, Swing(t), size * std::sin(t)});
+                          }),
+                     "f");
+  };
+  const ColumnOptions forced{.forces = {{"x", "F"}}};
+  const Recording both = Interpret({table("t,x,F (N)", 1), table("t,x,F (mN)", 1000)}, forced);
+  EXPECT_NEAR(both.trajectories[1].forces[0][50], std::sin(1.0), 1e-8);
+  const std::vector<Table> volts{table("t,x,F (V)", 1), table("t,x,F (mV)", 1000)};
+  EXPECT_THAT(ErrorOf([&] { Interpret(volts, forced); }), HasSubstr("one unit"));
+  EXPECT_EQ(ErrorOf([&] { Interpret(volts, {.coordinates = {"x"}}); }), "");
 }
 
 TEST(Interpret, BadInputNamesTheLineOrTheFlag) {

@@ -53,6 +53,8 @@ TEST(Table, EveryDialectGivesTheSameColumns) {
 
 TEST(Table, JoinsARowOfUnitsToTheNames) {
   EXPECT_EQ(Read("time,angle\nms,deg\n0,1\n1,2\n").columns[1].header, "angle (deg)");
+  EXPECT_EQ(Read("time,angle\nms,mrad\n0,1\n1,2\n").columns[1].header, "angle (mrad)");
+  EXPECT_EQ(Read("Temps,Tension\nms,mV\n0,1\n1,2\n").columns[0].header, "Temps (ms)");
   EXPECT_EQ(Read("Time (s) Angle (deg)\n0 1\n1 2\n").columns[1].header, "Angle (deg)");
 }
 
@@ -60,6 +62,11 @@ TEST(Table, EmptyCellsAndTheirSpellingsAreMissing) {
   const Table table = Read("t,x\n0,1\n1,\n2,NaN\n3,#N/A\n4,5\n");
   EXPECT_THAT(table.columns[1].values,
               ElementsAre(1, testing::IsNan(), testing::IsNan(), testing::IsNan(), 5));
+}
+
+TEST(Table, ASpreadsheetsErrorKeepsItsRowAndIsNoComment) {
+  EXPECT_THAT(Read("x\n1\n#N/A\n# pause\n3\n#DIV/0!\n5\n").columns[0].values,
+              ElementsAre(1, testing::IsNan(), 3, testing::IsNan(), 5));
 }
 
 TEST(Table, ReadsStampsAcrossMidnight) {

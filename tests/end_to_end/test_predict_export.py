@@ -168,6 +168,16 @@ def test_a_bad_start_is_refused(state, swing_job, remote):
     assert "start" in complaint(2, "predict", swing_job["id"], "--start", state, *remote)
 
 
+def test_a_model_too_long_to_write_out_still_forecasts(tmp_path, remote):
+    # The long term is next to nothing, so the motion is x = cos t.
+    series = " + ".join(f"x**{power}" for power in range(2, 72))
+    law = Law("x", f"x_dot**2/2 - x**2/2 + 1e-30*sqrt(1 + {series})")
+    path = write_model(tmp_path / "model.json", law)
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes())  # As Notepad saves it.
+    np.testing.assert_allclose(predict(path, [1, 0], *remote)[:, 0], np.cos(TIMES), atol=1e-8)
+    assert "too many" in complaint(2, "export", path, "--format", "c", *remote)
+
+
 def test_a_forecast_that_blows_up_gives_its_rows_so_far_and_fails(tmp_path, remote):
     # From x = 1 and v = 1 the motion is x = 1/(1 - t).
     path = write_model(tmp_path / "model.json", Law("x", "x_dot**2/2 + x**4/2"))

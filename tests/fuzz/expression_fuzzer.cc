@@ -22,7 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Print(Derivative(expr, {Quantity::kVelocity, 0}), names, {Notation::kLatex, 4});
   Tape tape(2);
   std::array<double, 1> slope{};
-  tape.Compile(std::array{tape.Derivative(tape.Insert(expr), {})})
+  tape.Compile(std::array{tape.Derivative(tape.Insert(expr), Variable())})
       .RunOne(std::array{0.5, 1.5, -1.0, 2.0}, slope);
   return 0;
 }

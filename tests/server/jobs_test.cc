@@ -7,9 +7,9 @@
 #include <numeric>
 #include <set>
 
+#include "server/base/logging.h"
 #include "server/jobs/event_hub.h"
 #include "server/jobs/workers.h"
-#include "server/ops/logging.h"
 #include "server/service/upload.h"
 #include "server/store/records.h"
 

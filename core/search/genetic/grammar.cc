@@ -183,6 +183,11 @@ Expr Grammar::Invent(Random& random) const {
   return random.Chance(plain ? 0.5 : 0.25) ? function * Multiplier(random) : function;
 }
 
+Expr Grammar::Simple(Random& random) const {
+  const bool radial = n_ > 1 && random.Chance(0.3);
+  return Function(radial ? Sqrt(SquaredLength(random)) : Length(random), random);
+}
+
 Expr Grammar::Varied(const Expr& subtree, Random& random) const {
   const double draw = random.Uniform();
   if (subtree.is_constant()) {
@@ -230,6 +235,17 @@ Expr Grammar::Cross(const Expr& shape, const Expr& donor, Random& random) const 
   const Expr graft = donor.Subtree(random.Below(donor.nodes().size()));
   return random.Chance(0.3) ? shape * graft
                             : WithSubtree(shape, random.Below(shape.nodes().size()), graft);
+}
+
+Expr Grammar::Partner(const Expr& shape, Random& random) const {
+  const double draw = random.Uniform();
+  const Expr mirrored = Rewrite(shape, [](const Node& node, size_t) -> std::optional<Expr> {
+    if (node.op != Op::kVariable || node.variable().quantity != Quantity::kPosition)
+      return std::nullopt;
+    return -Expr(node.variable());
+  });
+  if (draw < 0.4 && mirrored != shape) return mirrored;
+  return draw < 0.85 ? Pow(shape, 2) : Mutate(shape, random);
 }
 
 std::vector<Expr> Grammar::Translations(const Expr& shape) const {

@@ -17,10 +17,14 @@ class Grammar {
   Grammar(const Motion& motion, const Operators& operators);
 
   Expr Invent(Random& random) const;
+  // One function of one distance.
+  Expr Simple(Random& random) const;
   Expr Mutate(const Expr& shape, Random& random) const;
   // Puts a subtree of `donor` in place of one of `shape`.
   Expr Cross(const Expr& shape, const Expr& donor, Random& random) const;
 
+  // A term that often stands beside this one: its mirror image, its square, or a near variant.
+  Expr Partner(const Expr& shape, Random& random) const;
   // The same term on the other coordinates, as a chain or a symmetry would have it.
   std::vector<Expr> Translations(const Expr& shape) const;
 

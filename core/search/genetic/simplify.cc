@@ -41,6 +41,28 @@ std::vector<Expr> PlainerForms(const Expr& shape) {
   return limits;
 }
 
+std::optional<Expr> Joined(const Expr& a, const Expr& b) {
+  const bool logarithms = a.op() == Op::kLog && b.op() == Op::kLog;
+  const auto is_fraction = [](const Expr& x) { return x.op() == Op::kPow && x.root().value == -1; };
+  if (!logarithms && !(is_fraction(a) && is_fraction(b))) return std::nullopt;
+  const Expr product = Expand(a.Argument() * b.Argument());
+  return logarithms ? Log(product) : Pow(product, -1);
+}
+
+// Takes `plainer` in place of `fit` if, once tuned, it is cheaper and no worse.
+bool TryInstead(const SearchContext& context, const Grammar& grammar, WeakFit plainer,
+                const Expr& added, WeakFit& fit) {
+  for (const Expr& shape : grammar.Shapes(added)) {
+    ColumnPtr column = context.form.Build({TermKind::kLagrangian, shape});
+    if (column && !plainer.Has(column->term)) plainer = plainer.With(std::move(column));
+  }
+  plainer = Prune(context, FitInnerConstants(context.form, std::move(plainer), 6));
+  const bool accepted =
+      NoWorse(plainer.loss, fit.loss, 0.1) && Price(plainer.Terms()) < Price(fit.Terms()) - 0.01;
+  if (accepted) fit = std::move(plainer);
+  return accepted;
+}
+
 bool IsWave(const Expr& factor) { return factor.op() == Op::kSin || factor.op() == Op::kCos; }
 
 }  // namespace
@@ -66,18 +88,25 @@ WeakFit SimplifyTerms(const SearchContext& context, const Grammar& grammar, Weak
                       !TunableMagnitudes({term}).empty();
     const bool simplified =
         open && std::ranges::any_of(PlainerForms(term.shape), [&](const Expr& limit) {
-          WeakFit plainer = fit.Without(k);
-          for (const Expr& shape : grammar.Shapes(limit)) {
-            ColumnPtr column = context.form.Build({term.kind, shape});
-            if (column && !plainer.Has(column->term)) plainer = plainer.With(std::move(column));
-          }
-          plainer = Prune(context, FitInnerConstants(context.form, std::move(plainer), 6));
-          const bool accepted = NoWorse(plainer.loss, fit.loss, 0.1) &&
-                                Price(plainer.Terms()) < Price(fit.Terms()) - 0.01;
-          if (accepted) fit = std::move(plainer);
-          return accepted;
+          return TryInstead(context, grammar, fit.Without(k), limit, fit);
         });
     k = simplified ? 0 : k + 1;
+  }
+  return fit;
+}
+
+WeakFit JoinTerms(const SearchContext& context, const Grammar& grammar, WeakFit fit) {
+  const std::vector<Term> terms = fit.Terms();
+  const auto open = [&](size_t k) {
+    return terms[k].kind == TermKind::kLagrangian && !context.prior.Requires(terms[k]);
+  };
+  for (size_t k = 0; k < terms.size() && fit.valid(); ++k) {
+    for (size_t l = 0; l < k; ++l) {
+      const std::optional<Expr> joined = Joined(terms[k].shape, terms[l].shape);
+      if (joined && open(k) && open(l) &&
+          TryInstead(context, grammar, fit.Without(k).Without(l), *joined, fit))
+        return JoinTerms(context, grammar, std::move(fit));
+    }
   }
   return fit;
 }

@@ -14,6 +14,9 @@ WeakFit Prune(const SearchContext& context, WeakFit fit);
 // Replaces functions with the plainer ones that their tuned constants have made of them.
 WeakFit SimplifyTerms(const SearchContext& context, const Grammar& grammar, WeakFit fit);
 
+// Joins two logarithms, or two partial fractions, into one term.
+WeakFit JoinTerms(const SearchContext& context, const Grammar& grammar, WeakFit fit);
+
 // Ties inner constants that are nearly equal, and rounds those near zero or a simple number.
 WeakFit SnapConstants(const SearchContext& context, WeakFit fit);
 

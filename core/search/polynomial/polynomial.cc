@@ -42,8 +42,8 @@ double ForecastExcess(const SearchContext& context, const WeakFit& fit, double t
   const Shot shot = Shoot(motion, Normalised(fit.Terms(), motion, context.prior), std::move(whole),
                           context.deadline, {.free_parameters = false, .most_iterations = 0});
   double worst = 0;
-  for (const Series& residuals : shot.residuals) {
-    Series scaled = residuals;
+  for (const Track& track : shot.tracks) {
+    Series scaled = track.residuals;
     for (size_t row = 0; row < scaled.size(); ++row) {
       const Scale& scale = motion.scales[row % motion.size()];
       scaled[row] /= tolerance * scale.position + 3 * scale.noise;

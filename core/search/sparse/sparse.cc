@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 #include "core/base/error.h"
 #include "core/base/parallel.h"
@@ -85,8 +87,11 @@ class SparseSearch {
     Front other(context_.form);
     SearchAbout(origin, other);
     // The origin is only as good as the model that it came from, until it is fitted itself.
-    for (const WeakFit* member : other.Members())
-      front_.Offer(FitInnerConstants(context_.form, *member, 5));
+    const std::vector<const WeakFit*> members = other.Members();
+    std::vector<WeakFit> tuned(members.size());
+    ParallelFor(members.size(),
+                [&](size_t k) { tuned[k] = FitInnerConstants(context_.form, *members[k], 5); });
+    for (WeakFit& fit : tuned) front_.Offer(std::move(fit));
     Merge(other, front_);
   }
 
@@ -99,7 +104,12 @@ class SparseSearch {
   void PruneFamilies(const Dictionary& dictionary, Front& front) const {
     std::vector<std::vector<Term>> families = dictionary.Families();
     std::vector<Front> fronts(families.size(), Front(context_.form));
-    ParallelFor(families.size(), [&](size_t f) {
+    std::vector<size_t> largest_first(families.size());
+    std::iota(largest_first.begin(), largest_first.end(), 0);
+    std::ranges::stable_sort(largest_first, std::greater<>(),
+                             [&](size_t f) { return families[f].size(); });
+    ParallelFor(families.size(), [&](size_t turn) {
+      const size_t f = largest_first[turn];
       std::vector<Term>& terms = families[f];
       for (const Term& mass : dictionary.Masses()) {
         if (!context_.prior.frictionless) terms.push_back({TermKind::kDissipation, mass.shape});
@@ -126,17 +136,20 @@ class SparseSearch {
     front.Offer(FitCoefficients(
         context_.form, ConvexStart(context_.form, WithRequired(context_, masses.columns))));
     std::vector<ColumnPtr> columns;
-    for (int tier = 0; tier < Dictionary::kTiers && !front.empty() && !context_.deadline.passed();
+    if (front.empty()) return columns;
+    std::array<std::vector<Term>, 2> tiers{dictionary.Tier(0)};
+    if (tiers[0].size() > limits_.dictionary_terms) {
+      throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}",
+                                   tiers[0].size(), limits_.dictionary_terms));
+    }
+    InParallel({[&] { PruneFamilies(dictionary, front); }, [&] { tiers[1] = dictionary.Tier(1); }});
+    // With few coordinates the second tier is cheap enough to start with.
+    const bool skip =
+        motion_.size() <= 3 && !Settled(front, 0) && tiers[1].size() <= limits_.dictionary_terms;
+    for (int tier = skip ? 1 : 0; tier < Dictionary::kTiers && !context_.deadline.passed();
          ++tier) {
-      std::vector<Term> terms = dictionary.Tier(tier);
-      if (terms.size() > limits_.dictionary_terms) {
-        if (tier > 0) break;
-        throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}",
-                                     terms.size(), limits_.dictionary_terms));
-      }
-      if (tier == 0) PruneFamilies(dictionary, front);
-      // With few coordinates the second tier is cheap enough to start with.
-      if (tier == 0 && motion_.size() <= 3 && !Settled(front, 0)) continue;
+      std::vector<Term> terms = tier < 2 ? std::move(tiers[tier]) : dictionary.Tier(tier);
+      if (terms.size() > limits_.dictionary_terms) break;
       columns = Columns(std::move(terms));
       std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)),
                         std::back_inserter(columns));

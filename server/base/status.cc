@@ -1,4 +1,4 @@
-#include "server/status.h"
+#include "server/base/status.h"
 
 #include "core/base/error.h"
 

@@ -1,4 +1,4 @@
-#include "server/ops/logging.h"
+#include "server/base/logging.h"
 
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
@@ -6,7 +6,7 @@
 #include <array>
 #include <atomic>
 
-#include "core/base/text.h"
+#include "server/base/text.h"
 
 namespace leastaction::server {
 namespace {
@@ -37,20 +37,6 @@ void Log(Level level, std::string_view message, std::string_view job_id) {
     spdlog::log(severity, "{}{}", job_id.empty() ? "" : fmt::format("job={} ", job_id),
                 quoted.substr(1, quoted.size() - 2));
   }
-}
-
-std::string JsonString(std::string_view text) {
-  const bool valid = IsUtf8(text);
-  std::string quoted = "\"";
-  for (const unsigned char c : text) {
-    if (c == '"' || c == '\\') quoted += '\\';
-    if (c < ' ' || c == 0x7F || (c > 0x7F && !valid)) {
-      quoted += fmt::format("\\u{:04x}", c);
-    } else {
-      quoted += static_cast<char>(c);
-    }
-  }
-  return quoted + '"';
 }
 
 }  // namespace leastaction::server

@@ -1,6 +1,6 @@
-#include "server/jobs/ticker.h"
+#include "server/base/ticker.h"
 
-#include "server/ops/logging.h"
+#include "server/base/logging.h"
 #include "server/store/connection.h"
 
 namespace leastaction::server {

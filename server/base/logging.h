@@ -13,7 +13,4 @@ enum class Level { kDebug, kInfo, kWarning, kError };
 // `job_id` may be empty. Thread-safe.
 void Log(Level level, std::string_view message, std::string_view job_id = {});
 
-// The text as a JSON string, with its quotes.
-std::string JsonString(std::string_view text);
-
 }  // namespace leastaction::server

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "core/estimate/shooting.h"
+
+namespace leastaction {
+
+// Where only noise is left, longer stretches of unbroken motion pin the coefficients down better.
+// This ties the segments into chains of up to `most_seconds`. A missing term or a disturbance shows
+// as a misfit that rises, and keeps them shorter unless `mend` can bring it down again.
+void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
+              const std::function<void(Shot&)>& mend = {});
+
+}  // namespace leastaction

@@ -1,0 +1,59 @@
+#include "core/table/units.h"
+
+#include <algorithm>
+#include <array>
+#include <numbers>
+
+#include "core/base/text.h"
+
+namespace leastaction {
+namespace {
+
+struct Entry {
+  std::string_view spellings;
+  Dimension dimension;
+  double factor;
+};
+
+constexpr double kPi = std::numbers::pi;
+constexpr std::array<Entry, 15> kUnits{{
+    {"s sec secs second seconds sek", Dimension::kTime, 1},
+    {"ms msec millis millisecond milliseconds", Dimension::kTime, 1e-3},
+    {"us µs μs usec micros microsecond microseconds", Dimension::kTime, 1e-6},
+    {"ns nanos nanosecond nanoseconds", Dimension::kTime, 1e-9},
+    {"min minute minutes", Dimension::kTime, 60},
+    {"h hr hour hours", Dimension::kTime, 3600},
+    {"rad rads radian radians", Dimension::kAngle, 1},
+    {"mrad", Dimension::kAngle, 1e-3},
+    {"deg degs degree degrees grad ° º ˚", Dimension::kAngle, kPi / 180},
+    {"rev revs turn turns", Dimension::kAngle, 2 * kPi},
+    {"m cm mm um µm μm nm km in ft px pixel pixels", Dimension::kLength, 1},
+    {"n n·m n.m n*m n-m n_m", Dimension::kForce, 1},
+    {"mn mnm mn·m mn.m mn*m", Dimension::kForce, 1e-3},
+    {"kn knm kn·m kn.m kn*m", Dimension::kForce, 1e3},
+    {"°c °f k j mj w hz % pa kpa hpa bar kg", Dimension::kOther, 1},
+}};
+
+}  // namespace
+
+std::optional<Unit> FindUnit(std::string_view text) {
+  const std::string spelling = text == "Nm" || text == "N m" ? "n" : Lower(Trim(text));
+  if (IsOneOf(Trim(text), "MN MNm")) return Unit{Dimension::kForce, 1e6};
+  if (spelling == "rpm") return Unit{Dimension::kRate, kPi / 30};
+  const size_t per = std::min(spelling.find("/s"), spelling.find("s^-"));
+  const std::string_view base = Trim(std::string_view{spelling}.substr(0, per));
+  const auto* entry =
+      std::ranges::find_if(kUnits, [&](const Entry& e) { return IsOneOf(base, e.spellings); });
+  if (per != std::string::npos)
+    return Unit{Dimension::kRate,
+                entry != kUnits.end() && entry->dimension == Dimension::kAngle ? entry->factor : 1};
+  if (entry == kUnits.end()) return std::nullopt;
+  return Unit{entry->dimension, entry->factor};
+}
+
+bool IsClockWord(std::string_view word) {
+  return IsOneOf(word,
+                 "t time times timestamp zeit temps tiempo tempo tijd tid czas datetime elapsed");
+}
+
+}  // namespace leastaction

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/base/deadline.h"
+#include "core/base/limits.h"
+#include "core/motion/recording.h"
+#include "server/store/dataset_store.h"
+
+namespace leastaction::server {
+
+Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
+                      const v1::ReadOptions& options, const Limits& limits,
+                      const Deadline& deadline = {});
+
+}  // namespace leastaction::server
