@@ -193,12 +193,22 @@ Shot FinalFit(const Motion& motion, const Trial& trial, const Deadline& deadline
   Series fineness;
   for (const Segment& segment : chosen.segments) fineness.push_back(segment.fineness);
   for (Segment& segment : segments) segment.fineness = std::max(segment.fineness, Median(fineness));
-  Shot shot = Shoot(motion, chosen.model, std::move(segments), deadline,
-                    {.tolerance = 0.5 / chosen.misfit.samples});
-  if (!shot.misfit.valid()) return chosen;
-  Lengthen(motion, shot, 27 * motion.period(), deadline);
-  EstimateErrors(motion, shot, deadline);
-  return shot;
+  const double longest = 27 * motion.period();
+  // Chains that held on the training samples mostly hold on all, and then need no first fit apart.
+  const size_t chains = CountChains(chosen.segments);
+  std::optional<Shot> shot;
+  if (chains < chosen.segments.size() && chosen.segments.size() < kMostSegmentsToChoose) {
+    shot = ShootLongest(motion, chosen.model, segments, longest, Pooled(trial),
+                        chains + trial.held_out.segments.size(), deadline);
+  }
+  if (!shot) {
+    shot = Shoot(motion, chosen.model, std::move(segments), deadline,
+                 {.tolerance = 0.5 / chosen.misfit.samples});
+    if (!shot->misfit.valid()) return chosen;
+    Lengthen(motion, *shot, longest, deadline);
+  }
+  EstimateErrors(motion, *shot, deadline);
+  return std::move(*shot);
 }
 
 }  // namespace leastaction

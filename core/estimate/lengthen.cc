@@ -8,11 +8,19 @@ namespace {
 constexpr size_t kGrowth = 3;
 
 // What chance may add to the misfit when start states are given up.
-double AllowedMisfit(const Shot& shorter, const Shot& longer) {
+double AllowedMisfit(const Misfit& parts, size_t chains, const Shot& longer) {
   const double freed =
-      2.0 * shorter.spreads.size() * (CountChains(shorter.segments) - CountChains(longer.segments));
-  return shorter.misfit.total * (1 + (5 * std::sqrt(2 * freed) + 10) / shorter.misfit.samples);
+      2.0 * longer.spreads.size() * (chains - std::min(chains, CountChains(longer.segments)));
+  return parts.total * (1 + (5 * std::sqrt(2 * freed) + 10) / parts.samples);
 }
+
+size_t MostLinks(const Motion& motion, double seconds) {
+  size_t links = 1;
+  while (1.5 * links * SegmentSeconds(motion) < seconds) links *= kGrowth;
+  return links;
+}
+
+bool IsWorthLengthening(const Misfit& misfit) { return misfit.IsNoise() && !misfit.IsRounding(); }
 
 // Chains that follow the data much worse than their parts did are given back as parts. Empty if
 // that is none of them, or most.
@@ -38,27 +46,33 @@ Segments RestoreSpoiltChains(const Shot& shorter, const Shot& longer) {
 
 }  // namespace
 
+std::optional<Shot> ShootLongest(const Motion& motion, const Model& model, const Segments& segments,
+                                 double most_seconds, const Misfit& parts, size_t chains,
+                                 const Deadline& deadline) {
+  Segments tied = Tied(segments, MostLinks(motion, most_seconds));
+  if (!IsWorthLengthening(parts) || CountChains(tied) == tied.size()) return std::nullopt;
+  Shot shot = Shoot(motion, model, std::move(tied), deadline, {.tolerance = 1 / parts.samples});
+  if (!(shot.misfit.total <= AllowedMisfit(parts, chains, shot))) return std::nullopt;
+  return shot;
+}
+
 void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
               const std::function<void(Shot&)>& mend) {
-  const auto worthwhile = [&] { return shot.misfit.IsNoise() && !shot.misfit.IsRounding(); };
   const auto shoot = [&](const Model& model, Segments segments) {
     return Shoot(motion, model, std::move(segments), deadline,
                  {.tolerance = 1 / shot.misfit.samples});
   };
-  size_t most = 1;
-  while (1.5 * most * SegmentSeconds(motion) < most_seconds) most *= kGrowth;
-  Segments longest = Tied(shot.segments, most);
-  if (!worthwhile() || CountChains(longest) == shot.segments.size()) return;
-  if (Shot direct = shoot(shot.model, std::move(longest));
-      direct.misfit.total <= AllowedMisfit(shot, direct)) {
-    shot = std::move(direct);
+  if (auto longest = ShootLongest(motion, shot.model, shot.segments, most_seconds, shot.misfit,
+                                  shot.segments.size(), deadline)) {
+    shot = std::move(*longest);
     return;
   }
-  for (size_t links = kGrowth; links <= most && worthwhile(); links *= kGrowth) {
+  for (size_t links = kGrowth, most = MostLinks(motion, most_seconds);
+       links <= most && IsWorthLengthening(shot.misfit); links *= kGrowth) {
     Segments tied = Tied(shot.segments, links);
     if (CountChains(tied) == CountChains(shot.segments)) break;
     Shot longer = shoot(shot.model, std::move(tied));
-    const double allowed = AllowedMisfit(shot, longer);
+    const double allowed = AllowedMisfit(shot.misfit, CountChains(shot.segments), longer);
     if (mend && longer.misfit.total > allowed && longer.misfit.total < 30 * allowed) mend(longer);
     if (Segments mixed = RestoreSpoiltChains(shot, longer); !mixed.empty()) {
       longer = shoot(longer.misfit.valid() ? longer.model : shot.model, std::move(mixed));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "core/estimate/shooting.h"
 
@@ -11,5 +12,11 @@ namespace leastaction {
 // as a misfit that rises, and keeps them shorter unless `mend` can bring it down again.
 void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
               const std::function<void(Shot&)>& mend = {});
+
+// The same in one go, for segments with good starts. `parts` is how the model followed all of their
+// samples in `chains` shorter stretches. Empty if the misfit rises.
+std::optional<Shot> ShootLongest(const Motion& motion, const Model& model, const Segments& segments,
+                                 double most_seconds, const Misfit& parts, size_t chains,
+                                 const Deadline& deadline);
 
 }  // namespace leastaction

@@ -1,6 +1,7 @@
 #include "core/estimate/shooter.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/estimate/normal_equations.h"
 
@@ -13,6 +14,10 @@ constexpr double kFinest = 16;
 constexpr double kStepErrorShare = 0.15;
 // Errors add up along a chain, and a chaotic one feels the least drift of the energy.
 constexpr double kChainCaution = 6;
+
+void GoHalfWay(const Series& towards, Series& values) {
+  for (size_t i = 0; i < values.size(); ++i) values[i] = (values[i] + towards[i]) / 2;
+}
 
 }  // namespace
 
@@ -82,24 +87,35 @@ void Shooter::KeepBetterSegments(Shot& trial) const {
   }
 }
 
-// Closing a tie raises the loss, so the loss cannot judge a step. Gauss–Newton takes full ones, for
-// as long as they shrink.
+// Closing a tie raises the loss, so the loss cannot judge a step. Instead a step is good if the
+// next one would be shorter, and is halved otherwise.
 bool Shooter::CloseTies(const ShootingOptions& options) {
-  double least = INFINITY;
-  for (int iteration = 0, setbacks = 0; iteration < options.most_iterations && setbacks < 3;
-       ++iteration) {
-    if (RefineSteps()) least = INFINITY;
+  constexpr int kMostHalvings = 4;
+  Series last_parameters;
+  Segments last_segments;
+  double last_size = INFINITY;
+  for (int iteration = 0, halvings = 0; iteration < options.most_iterations; ++iteration) {
+    // Far from the solution, the integrator's error says little.
+    if ((iteration == 0 || last_size < 0.1) && RefineSteps()) last_size = INFINITY;
     const NormalEquations normal(model_, parameters_, shot_, deadline_);
     const NormalEquations::Reduced reduced = normal.Reduce(0);
     const Vector step = -SolveDamped(reduced.hessian, reduced.gradient, damping_);
     Segments moved = shot_.segments;
     const double size = normal.MoveStarts(reduced, step, moved) / TotalLoss(shot_);
-    if (!std::isfinite(size) || deadline_.passed()) return false;
+    if (deadline_.passed()) return false;
     if (size < std::max(0.3 * options.tolerance, systematic_ ? 1e-3 : 0)) return true;
-    setbacks += size > least;
-    least = std::min(least, size);
-    for (size_t p = 0; p < parameters_.size(); ++p) parameters_[p] += step[p];
-    shot_.segments = std::move(moved);
+    if (size < last_size) {
+      last_size = size;
+      last_parameters = parameters_;
+      last_segments = std::exchange(shot_.segments, std::move(moved));
+      for (size_t p = 0; p < parameters_.size(); ++p) parameters_[p] += step[p];
+    } else if (last_segments.empty() || ++halvings > kMostHalvings) {
+      return false;
+    } else {
+      GoHalfWay(last_parameters, parameters_);
+      for (size_t s = 0; s < moved.size(); ++s)
+        GoHalfWay(last_segments[s].start, shot_.segments[s].start);
+    }
     shot_.tracks = Simulate(model_, parameters_, shot_.segments, deadline_);
     systematic_ = MeasureSpreads(motion_, shot_);
   }

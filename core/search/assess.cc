@@ -120,9 +120,11 @@ std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& f
   for (const Model& refined : assessment.choice.others)
     by_size[CountParameters(refined.terms)] = refined;
   by_size[chosen_size] = chosen;
+  // Where only noise is left, a longer model forecasts better by chance alone.
+  const int largest = chosen_size + (assessment.choice.best.training.misfit.IsNoise() ? 0 : 4);
   std::vector<Candidate> candidates;
   for (auto& [size, model] : by_size) {
-    if (size <= chosen_size + 4)
+    if (size <= largest)
       candidates.push_back({std::move(model), size, assessment.validation.relative_error});
   }
   ParallelFor(candidates.size(), [&](size_t k) {

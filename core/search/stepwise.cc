@@ -75,7 +75,8 @@ int SizeLimit(const SearchContext& context, const Front& front) {
   const int size = CountParameters(knee.Terms());
   if (knee.loss < kLossFloor) return size + 1;
   if (knee.loss > 0.01 + 2 * context.form.noise_loss()) return LargestModel(context);
-  return std::min(size + 3 + 2 * context.form.coordinates(), LargestModel(context));
+  const bool clear = knee.loss < 3 * context.form.noise_loss() && front.CliffBefore(knee) > 30;
+  return std::min(size + 3 + (clear ? 0 : 2 * context.form.coordinates()), LargestModel(context));
 }
 
 }  // namespace

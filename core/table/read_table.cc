@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <unordered_map>
 
@@ -29,6 +30,7 @@ class RowReader {
     if (width() > limits.columns) {
       throw LimitError(fmt::format("{} columns, but the limit is {}", width(), limits.columns));
     }
+    plain_ = dialect_.decimal == '.' && std::ranges::count(dialect_.types, CellType::kLabel) == 0;
     // Every cell takes a byte at least, which bounds what a file of blank lines can reserve.
     const size_t rows = std::min<size_t>({limits.rows, text.size() / width(),
                                           1 + static_cast<size_t>(std::ranges::count(text, '\n'))});
@@ -42,7 +44,7 @@ class RowReader {
     ReadPreamble();
     do {
       if (table_.rows() % 4096 == 4095 && deadline.passed()) throw Interrupted();
-      if (!IsComment(lines_.line())) ReadRow();
+      if (!ReadPlainRow() && !IsComment(lines_.line())) ReadRow();
     } while (lines_.Next());
     if (skipped_ > 0) {
       table_.notes.push_back(fmt::format(
@@ -141,6 +143,24 @@ class RowReader {
     return width();
   }
 
+  // Most rows are nothing but plain numbers and separators, and need none of ReadRow's care.
+  bool ReadPlainRow() {
+    if (!plain_ || !lines_.terminated()) return false;
+    row_.resize(width());
+    const char* at = lines_.line().data();
+    const char* const end = at + lines_.line().size();
+    for (size_t c = 0;; ++c) {
+      const auto [next, error] = std::from_chars(at, end, row_[c]);
+      if (error != std::errc() || !std::isfinite(row_[c])) return false;
+      if (c + 1 == width() && next == end) {
+        Append(next - at);
+        return true;
+      }
+      if (c + 1 == width() || next == end || *next != dialect_.separator) return false;
+      at = next + 1;
+    }
+  }
+
   void ReadRow() {
     SplitCells(lines_.line(), dialect_.separator, cells_);
     const size_t bad = ParseRow();
@@ -159,6 +179,10 @@ class RowReader {
       throw InputError(fmt::format("line {}, column {}: {} is not a number", lines_.number(),
                                    bad + 1, Quote(cells_[bad])));
     }
+    Append(cells_.back().size());
+  }
+
+  void Append(size_t last_cell_size) {
     const size_t row = table_.rows();
     if (row >= limits_.rows) throw LimitError(fmt::format("more than {} rows", limits_.rows));
     if (row == 0 || lines_.number() != previous_line_ + 1)
@@ -166,7 +190,7 @@ class RowReader {
     row_.resize(width(), NAN);
     for (size_t c = 0; c < width(); ++c) table_.columns[c].values.push_back(row_[c]);
     previous_line_ = lines_.number();
-    previous_last_cell_ = cells_.back().size();
+    previous_last_cell_ = last_cell_size;
   }
 
   LineReader lines_;
@@ -180,6 +204,7 @@ class RowReader {
   size_t previous_last_cell_ = 0;
   size_t skipped_ = 0;
   size_t first_skipped_ = 0;
+  bool plain_ = false;
   bool ended_run_ = false;
   bool has_comment_column_ = false;  // LabVIEW's, which most rows leave out.
 };

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/estimate/lengthen.h"
 #include "core/estimate/sensitivity.h"
 #include "tests/core/systems.h"
 
@@ -103,22 +104,25 @@ TEST_F(ChaoticShooting, TheTrueLawLeavesOnlyNoiseInEverySegment) {
   }
 }
 
-TEST_F(ChaoticShooting, TiesMakeOneUnbrokenMotionAndNarrowTheErrors) {
-  const Motion motion = Noisy(1);
-  Shot apart = Fit(motion);
-  Shot tied = Shoot(motion, apart.model, Tied(apart.segments, 100), {},
-                    {.most_iterations = 50, .tolerance = 1e-7});
-  ASSERT_TRUE(tied.misfit.valid());
-  ASSERT_EQ(CountChains(tied.segments), 3);
-  for (size_t s = 0; s < tied.segments.size(); ++s) {
-    for (size_t i = 0; i < 4 && tied.segments[s].tied; ++i)
-      ASSERT_NEAR(tied.tracks[s].stages->AtEnd(i), tied.segments[s + 1].start[i], 1e-3);
+TEST_F(ChaoticShooting, ChainsAreUnbrokenMotionsAndNarrowTheErrors) {
+  for (uint64_t seed = 1; seed <= 4; ++seed) {
+    SCOPED_TRACE(seed);
+    const Motion motion = Noisy(seed);
+    Shot apart = Fit(motion);
+    Shot tied = apart;
+    Lengthen(motion, tied, 27 * motion.period(), {});
+    EXPECT_LT(3 * CountChains(tied.segments), tied.segments.size());
+    for (size_t s = 0; s < tied.segments.size(); ++s) {
+      for (size_t i = 0; i < 2 && tied.segments[s].tied; ++i)
+        ASSERT_NEAR(tied.tracks[s].stages->AtEnd(i), tied.segments[s + 1].start[i],
+                    0.1 * motion.scales[i].noise);
+    }
+    EstimateErrors(motion, apart, {});
+    EstimateErrors(motion, tied, {});
+    const Term gravity = FindTerm(tied.model, "cos(a)");
+    EXPECT_NEAR(gravity.coefficient, 9.8, 3 * gravity.standard_error);
+    EXPECT_LT(gravity.standard_error, 0.5 * FindTerm(apart.model, "cos(a)").standard_error);
   }
-  EstimateErrors(motion, apart, {});
-  EstimateErrors(motion, tied, {});
-  const Term gravity = FindTerm(tied.model, "cos(a)");
-  EXPECT_NEAR(gravity.coefficient, 9.8, 3 * gravity.standard_error);
-  EXPECT_LT(gravity.standard_error, 0.5 * FindTerm(apart.model, "cos(a)").standard_error);
 }
 
 }  // namespace

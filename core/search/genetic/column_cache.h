@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <mutex>
 #include <unordered_map>
 
@@ -24,9 +25,15 @@ class ColumnCache {
   }
 
  private:
+  // Equal expressions can still differ in which of their constants may be tuned.
+  struct Same {
+    bool operator()(const Expr& a, const Expr& b) const {
+      return a == b && std::ranges::equal(a.nodes(), b.nodes(), {}, &Node::tunable, &Node::tunable);
+    }
+  };
   const WeakForm& form_;
   std::mutex mutex_;
-  std::unordered_map<Expr, ColumnPtr> columns_;
+  std::unordered_map<Expr, ColumnPtr, std::hash<Expr>, Same> columns_;
 };
 
 }  // namespace leastaction

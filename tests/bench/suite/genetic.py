@@ -26,8 +26,7 @@ def _search(path: Path, seed: int, limit: int, *flags: object) -> product.Fit:
     return product.fit(path, "--search", "genetic", "--seed", seed, "--time-limit", limit, *flags)
 
 
-def _recover(system: System, settings: Settings) -> float:
-    """Prints the system's row, and returns its median time."""
+def _recover(system: System, settings: Settings) -> None:
     path, seeds = system.recording(settings), settings.size(10, 1)
     allowed = seeds // 10
     times: list[float] = []
@@ -48,7 +47,6 @@ def _recover(system: System, settings: Settings) -> float:
         ", ".join(f"{count} {reason}" for reason, count in misses.items()) or "–",
         outcome(misses.total() <= allowed),
     )
-    return median(times)
 
 
 def _against_published(settings: Settings) -> None:
@@ -71,16 +69,21 @@ def _against_published(settings: Settings) -> None:
     faster_row(work, median(ours), at_least, rival, 100, bound=median(theirs) > at_least)
 
 
-def _two_threads(system: System, settings: Settings) -> None:
-    path = system.recording(settings)
-    rounds = [
-        [_search(path, 1, LIMIT_SECONDS, "--threads", threads) for threads in (1, 2)]
-        for _ in range(settings.size(3, 1))
+def _two_threads(chosen: list[System], settings: Settings) -> None:
+    """Each round fits every system, on one thread and on two in turn, with a seed of its own."""
+    pairs = [
+        [
+            _search(system.recording(settings), seed, LIMIT_SECONDS, "--threads", threads)
+            for threads in (1, 2)
+        ]
+        for seed in range(1, settings.size(3, 1) + 1)
+        for system in chosen
     ]
-    one, two = (median(fit.seconds for fit in fits) for fits in zip(*rounds, strict=True))
-    faster_row(f"two threads, {system.name}", two, one, "one thread", 1.7)
-    results = [fit.result | {"elapsedSeconds": 0} for fits in rounds for fit in fits]
-    same = all(result == results[0] for result in results)
+    one, two = (sum(fit.seconds for fit in fits) for fits in zip(*pairs, strict=True))
+    faster_row(f"two threads, {len(pairs)} searches in all", two, one, "one thread", 1.7)
+    timeless = [[fit.result | {"elapsedSeconds": 0} for fit in pair] for pair in pairs]
+    same = all(first == second for first, second in timeless)
+    results = [result for pair in timeless for result in pair]
     measured = "identical" if same else "different"
     if any(result["stopReason"] != "STOP_REASON_FINISHED" for result in results):
         measured += ", and cut short by the clock"
@@ -111,15 +114,14 @@ def run(settings: Settings) -> None:
         f"that has missed it gets no further seed after {PATIENCE_SECONDS} s. Times are in process."
     )
     table("system", "Lagrangian", "recovered", "median", "longest", "misses", "outcome")
-    chosen = settings.choose(systems.FREE_FORM + systems.FURTHER_FREE_FORM, lambda s: s.name)
-    medians = [(_recover(system, settings), system) for system in chosen]
-    # Threads are compared on the search that is nearest to a few seconds long.
-    lengthy = min(medians, key=lambda m: abs(math.log(m[0] / 3)), default=(0, systems.DOUBLE))[1]
+    every = systems.FREE_FORM + systems.FURTHER_FREE_FORM
+    for system in settings.choose(every, lambda s: s.name):
+        _recover(system, settings)
 
     ratio_table()
     for name, measure in {
         "as published": lambda: _against_published(settings),
-        "two threads": lambda: _two_threads(lengthy, settings),
+        "two threads": lambda: _two_threads(every[: settings.size(None, 1)], settings),
         "vector evaluator": lambda: _evaluator(settings),
     }.items():
         try:

@@ -66,11 +66,14 @@ class Api:
         """Returns the job's whole stream, once it has ended."""
         return self.call("GET", f"/v1/jobs/{job}/events")
 
-    def result(self, job: str) -> dict:
+    def ended(self, job: str) -> dict:
         ended = json.loads(self.events(job).rpartition(b"\ndata: ")[2])["job"]
         if ended["state"] != "STATE_SUCCEEDED":
             raise RunError(f"a job ended in {ended['state']}: {ended.get('error')}")
-        return ended["result"]
+        return ended
+
+    def result(self, job: str) -> dict:
+        return self.ended(job)["result"]
 
     def warm_fit(self, path: Path, repeats: int, **options: dict) -> tuple[dict, float]:
         """A result, and the median time in process of repeats after a first job."""

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from statistics import median
 
@@ -61,17 +62,17 @@ def trivial_job(settings: Settings) -> None:
 
 
 def _queue_seconds(api: Api, dataset: str, count: int) -> float:
+    """By the server's clock, from the first job's creation to the last one's end."""
     api.reconnect()
-    began = time.perf_counter()
     jobs = [api.create(dataset) for _ in range(count)]
     # The last first: it is the only one to be watched while the workers are busy.
-    for job in reversed(jobs):
-        api.result(job)
-    return time.perf_counter() - began
+    ended = [api.ended(job) for job in reversed(jobs)]
+    first = min(datetime.fromisoformat(job["createTime"]) for job in ended)
+    return (max(datetime.fromisoformat(job["endTime"]) for job in ended) - first).total_seconds()
 
 
 def two_workers(settings: Settings) -> None:
-    path, count = QUEUED.recording(settings), settings.size(20, 4)
+    path, count = QUEUED.recording(settings), settings.size(60, 4)
     with (
         Server(settings.scratch / "one", "--workers", 1, "--threads", 1) as one,
         Server(settings.scratch / "two", "--workers", 2, "--threads", 2) as two,
@@ -82,7 +83,7 @@ def two_workers(settings: Settings) -> None:
         # Taken in turns, so that a drift of the machine falls on both.
         rounds = [
             [_queue_seconds(api, dataset, count) for api, dataset in queues]
-            for _ in range(settings.size(3, 1))
+            for _ in range(settings.size(5, 1))
         ]
     slow, fast = map(median, zip(*rounds, strict=True))
     faster_row(f"two workers, {count} jobs of {duration(each)}", fast, slow, "one worker", 1.8)

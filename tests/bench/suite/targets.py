@@ -54,14 +54,16 @@ def _polynomial(settings: Settings) -> None:
 def _noisy_double(settings: Settings) -> None:
     problem = problems.simulated(systems.NOISY_DOUBLE, settings)
     best = rivals.attempt("py-xl-sindy", problem, 0).best
-    theirs = [best.seconds]
-    for _ in range(settings.size(2, 0)):
-        offers = rivals.run("py-xl-sindy", problem)[0]
-        theirs += [offer["seconds"] for offer in offers if offer["setting"] == best.setting]
+    ours, theirs = [], []
     with Server(settings.scratch / "noisy") as server:
-        result, ours = product.Api(server).warm_fit(problem.path, settings.size(5, 1))
+        # Taken in turns, so that a drift of the machine falls on both.
+        for _ in range(settings.size(7, 1)):
+            offers = rivals.run("py-xl-sindy", problem)[0]
+            theirs += [offer["seconds"] for offer in offers if offer["setting"] == best.setting]
+            result, seconds = product.Api(server).warm_fit(problem.path, settings.size(9, 1))
+            ours.append(seconds)
     work = f"noisy double pendulum, in process ({product.verdict(result)})"
-    faster_row(work, ours, median(theirs), "py-xl-sindy, its best setting alone", 10)
+    faster_row(work, median(ours), median(theirs), "py-xl-sindy, its best setting alone", 10)
 
 
 def _free_form(settings: Settings) -> None:
