@@ -19,7 +19,7 @@
 namespace leastaction {
 namespace {
 
-constexpr size_t kMostWindows = 320;
+constexpr size_t kMostWindows = 256;
 constexpr double kSearchShare = 0.75;  // Of the time left; the rest is for refinement.
 constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a stop.
 

@@ -17,7 +17,7 @@ Series AlongMotion(const Motion& motion, const Expr& expr) {
   Series values;
   for (const Piece& piece : motion.pieces) {
     for (size_t row = 3; row + 3 < piece.times.size();
-         row += piece.times.size() * motion.pieces.size() / 300 + 1) {
+         row += piece.times.size() * motion.pieces.size() / 100 + 1) {
       values.push_back(Evaluate(expr, [&](Variable x) {
         const double t = piece.times[row];
         return x.quantity == Quantity::kPosition ? piece.Position(x.coordinate, t)

@@ -44,21 +44,21 @@ void Shooter::Descend(const ShootingOptions& options) {
   for (int iteration = 0; iteration < options.most_iterations && !deadline_.passed(); ++iteration) {
     // Against noise the last unit of χ² counts. Against the model's own error it does not.
     const double tolerance = std::max(options.tolerance, systematic_ ? 5e-3 : 0);
-    const double gain = Step(tolerance);
+    const auto [gain, foreseen] = Step(tolerance);
     if (gain > 0) systematic_ = MeasureSpreads(motion_, shot_);
-    if (!RefineSteps() && gain < tolerance) break;
+    // A step that did just what the linearisation foresaw leaves next to nothing for another.
+    if (!RefineSteps() && gain < (foreseen && !systematic_ ? 20 : 1) * tolerance) break;
   }
 }
 
-// Returns the share of the loss that the step gained.
-double Shooter::Step(double tolerance) {
+Shooter::Outcome Shooter::Step(double tolerance) {
   const NormalEquations normal(model_, parameters_, shot_, deadline_);
   const double before = TotalLoss(shot_);
   for (int attempt = 0; attempt < 6 && !deadline_.passed(); ++attempt) {
     const NormalEquations::Reduced reduced = normal.Reduce(damping_);
     const Vector step = -SolveDamped(reduced.hessian, reduced.gradient, damping_);
     const double promise = reduced.start_gain - step.dot(reduced.gradient);
-    if (!(promise > 0.1 * tolerance * before)) return 0;
+    if (!(promise > 0.1 * tolerance * before)) return {};
 
     Shot trial{.segments = shot_.segments, .spreads = shot_.spreads};
     Series parameters = parameters_;
@@ -70,11 +70,11 @@ double Shooter::Step(double tolerance) {
       shot_ = std::move(trial);
       parameters_ = std::move(parameters);
       damping_ = std::max(damping_ / 30, 1e-12);
-      return 1 - after / before;
+      return {1 - after / before, std::abs(before - after - promise) < 0.05 * promise};
     }
     damping_ = std::max(damping_ * 30, 1e-4);
   }
-  return 0;
+  return {};
 }
 
 // With no parameters the segments are independent, and one that overshoots need not hold up the
@@ -104,6 +104,9 @@ bool Shooter::CloseTies(const ShootingOptions& options) {
     const double size = normal.MoveStarts(reduced, step, moved) / TotalLoss(shot_);
     if (deadline_.passed()) return false;
     if (size < std::max(0.3 * options.tolerance, systematic_ ? 1e-3 : 0)) return true;
+    // Once steps are small and shrink this fast, the next need not be computed.
+    const bool last =
+        size < 10 * options.tolerance && size < 0.05 * last_size && std::isfinite(last_size);
     if (size < last_size) {
       last_size = size;
       last_parameters = parameters_;
@@ -118,6 +121,7 @@ bool Shooter::CloseTies(const ShootingOptions& options) {
     }
     shot_.tracks = Simulate(model_, parameters_, shot_.segments, deadline_);
     systematic_ = MeasureSpreads(motion_, shot_);
+    if (last) return !deadline_.passed();
   }
   return false;
 }

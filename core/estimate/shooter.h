@@ -13,8 +13,13 @@ class Shooter {
   Shot Run(const ShootingOptions& options) &&;
 
  private:
+  struct Outcome {
+    double gain = 0;  // As a share of the loss.
+    bool foreseen = false;
+  };
+
   void Descend(const ShootingOptions& options);
-  double Step(double tolerance);
+  Outcome Step(double tolerance);
   void KeepBetterSegments(Shot& trial) const;
   bool CloseTies(const ShootingOptions& options);
   bool RefineSteps();

@@ -116,7 +116,7 @@ class Batch {
       if (double* input = evaluator_.input(4 * n_ + e))
         std::fill_n(input + lane, copies, extras[e]);
     }
-    lanes_.push_back({segment, piece, track, *stages, steps, segment.begin});
+    lanes_.push_back({segment, piece, track, *stages, steps, 1 / step, segment.begin});
   }
 
   void Integrate(const Deadline& deadline) {
@@ -147,6 +147,7 @@ class Batch {
     Track& track;
     Stages& stages;
     size_t steps;
+    double rate;    // Steps in a second.
     size_t sample;  // The next one to record.
   };
 
@@ -173,14 +174,15 @@ class Batch {
 
   void Record(size_t l, size_t step) {
     Lane& lane = lanes_[l];
-    const double period = 1 / motion_.frequency;
+
     for (size_t i = 0, at = l; i < n_; ++i, at += width_)
-      lane.track.step_error[i] += std::abs(errors_[at]) + std::abs(errors_[size_ + at]) * period;
+      lane.track.step_error[i] +=
+          std::abs(errors_[at]) + std::abs(errors_[size_ + at]) * per_radian_;
     const double h = lane.stages.step;
-    const double per_step = 1 / h;
+
     const double begin = lane.piece.times[lane.segment.begin];
     for (; lane.sample < lane.segment.end; ++lane.sample) {
-      const double x = (lane.piece.times[lane.sample] - begin) * per_step - step;
+      const double x = (lane.piece.times[lane.sample] - begin) * lane.rate - step;
       if (x > 1 && step + 1 < lane.steps) break;
       const std::array<double, 6> w = runge_kutta::Interpolate(x, h);
       double* residuals = &lane.track.residuals[(lane.sample - lane.segment.begin) * n_];
@@ -195,6 +197,7 @@ class Batch {
 
   const FreeModel& model_;
   const Motion& motion_;
+  double per_radian_ = 1 / motion_.frequency;  // In seconds.
   size_t n_, width_, size_, rows_;
   Series start_, state_, steps_, accelerations_, zeros_, errors_;
   Evaluator evaluator_;

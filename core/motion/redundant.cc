@@ -13,7 +13,7 @@ namespace {
 // Fits a line to the pairs that `point` gives for (run, row), on rows spread through the sheet.
 // The worst few are left out, so that a glitch does not hide a relation.
 template <typename Point>
-Line FitSample(const Sheet& sheet, size_t reach, Point point, size_t size = 4000) {
+Line FitSample(const Sheet& sheet, size_t reach, Point point, size_t size = 2000) {
   const size_t stride = sheet.rows() / size + 1;
   Series xs, ys;
   for (const SheetRun& run : sheet.runs) {
@@ -128,7 +128,7 @@ Line CompareWithRate(const Sheet& sheet, size_t position, size_t rate) {
           const double change = run.values[position][row + span] - run.values[position][row];
           return std::pair(change / duration, integral / duration);
         },
-        4000 / (1 + span / 16));
+        2000 / (1 + span / 16));
     if (line.unexplained < best.unexplained) best = line;
     if (best.unexplained < 0.05) break;
   }

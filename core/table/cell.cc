@@ -24,6 +24,18 @@ std::optional<double> PlainNumber(std::string_view text) {
   return value;
 }
 
+// A search for one byte is quick. It goes by stretches, since a file may have only the other.
+size_t LineLength(std::string_view text) {
+  constexpr size_t kStretch = 256;
+  for (size_t at = 0; at < text.size(); at += kStretch) {
+    const std::string_view stretch = text.substr(at, kStretch);
+    const size_t feed = stretch.find('\n');
+    const size_t end = std::min(feed, stretch.substr(0, feed).find('\r'));
+    if (end != std::string_view::npos) return at + end;
+  }
+  return text.size();
+}
+
 bool StartsWithThreeDigits(std::string_view text) {
   return text.size() >= 3 && std::ranges::all_of(text.substr(0, 3), IsDigit) &&
          (text.size() == 3 || !IsDigit(text[3]));
@@ -112,8 +124,7 @@ std::optional<double> ClockSeconds(std::string_view text) {
 
 bool LineReader::Next() {
   while (!rest_.empty()) {
-    size_t end = 0;
-    while (end < rest_.size() && rest_[end] != '\n' && rest_[end] != '\r') ++end;
+    const size_t end = LineLength(rest_);
     line_ = rest_.substr(0, end);
     terminated_ = end < rest_.size();
     // CR, CR LF and CR CR LF each end one line.

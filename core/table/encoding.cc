@@ -56,9 +56,17 @@ std::pair<const char*, size_t> WideEncoding(std::string_view bytes) {
   return {nullptr, 1};
 }
 
+bool IsControl(unsigned char c) { return c < ' ' && (c < '\t' || c > '\r'); }
+
+// Whether it is ASCII without control characters. With no early exit, this takes vectors.
+bool IsPlainText(std::string_view text) {
+  unsigned char odd = 0;
+  for (const unsigned char c : text) odd |= (c >> 7) | IsControl(c);
+  return odd == 0;
+}
+
 void RefuseBinary(std::string_view text) {
-  const auto control =
-      std::ranges::find_if(text, [](unsigned char c) { return c < ' ' && (c < '\t' || c > '\r'); });
+  const auto control = std::ranges::find_if(text, IsControl);
   if (control == text.end()) return;
   throw InputError(fmt::format("this is binary data, not text (byte 0x{:02X} on line {})",
                                static_cast<int>(*control),
@@ -82,6 +90,7 @@ std::string DecodeInPlace(std::string& bytes) {
   if (const size_t last = bytes.find_last_not_of("\0\x1A"sv); last != std::string::npos) {
     bytes.resize(last + 1);
   }
+  if (IsPlainText(bytes)) return name;
   RefuseBinary(bytes);
   if (IsUtf8(bytes)) return name;
   bytes = Convert(bytes, "WINDOWS-1252", 1);
