@@ -15,6 +15,8 @@ namespace {
 
 constexpr size_t kMostSegmentsToChoose = 96;
 constexpr size_t kPeriodsAhead = 3;
+constexpr double kChainPeriods = 9;
+constexpr double kFinalChainPeriods = 27;
 
 double MeanSeconds(const Motion& motion, const Segments& segments) {
   double sum = 0;
@@ -72,10 +74,35 @@ class Chooser {
                 [&](size_t k) { trials[k] = Refine(motion_, candidates[k], segments, deadline_); });
     choice_.best = std::move(trials[0]);
     for (size_t k = 1; k < trials.size(); ++k) Weigh(std::move(trials[k]));
-    LookFurtherAhead();
-    Revise();
-    RoundConstants();
+    // Where the search left no doubt, the chains are likely to hold at once.
+    if (candidates.size() == 1 && TryLongestChains()) {
+      Revise();
+      RoundConstants();
+    } else {
+      LookFurtherAhead();
+      Revise();
+      RoundConstants();
+      LengthenAndRevise();
+    }
+    return std::move(choice_);
+  }
 
+ private:
+  void Adopt(Shot tied) {
+    choice_.best.training = std::move(tied);
+    choice_.best.held_out = HeldOut(motion_, choice_.best.training, &choice_.best, deadline_);
+  }
+
+  bool TryLongestChains() {
+    const Shot& shot = choice_.best.training;
+    std::optional<Shot> tied =
+        ShootLongest(motion_, shot.model, shot.segments, kChainPeriods * motion_.period(),
+                     shot.misfit, shot.segments.size(), deadline_);
+    if (tied) Adopt(std::move(*tied));
+    return tied.has_value();
+  }
+
+  void LengthenAndRevise() {
     const auto mend = [&](Shot& longer) {
       // A term that is slightly wrong hides in short segments, and shows in long ones.
       const Choice so_far = std::exchange(choice_, {{longer, choice_.best.held_out}});
@@ -83,16 +110,13 @@ class Chooser {
       longer = std::exchange(choice_, so_far).best.training;
     };
     Shot lengthened = choice_.best.training;
-    Lengthen(motion_, lengthened, 9 * motion_.period(), deadline_, mend);
-    if (CountChains(lengthened.segments) < lengthened.segments.size() && !deadline_.passed()) {
-      choice_.best.training = std::move(lengthened);
-      choice_.best.held_out = HeldOut(motion_, choice_.best.training, &choice_.best, deadline_);
-      Revise();
-    }
-    return std::move(choice_);
+    Lengthen(motion_, lengthened, kChainPeriods * motion_.period(), deadline_, mend);
+    if (CountChains(lengthened.segments) == lengthened.segments.size() || deadline_.passed())
+      return;
+    Adopt(std::move(lengthened));
+    Revise();
   }
 
- private:
   bool Consider(const std::vector<Term>& terms) {
     return !deadline_.passed() &&
            Weigh(Refine(motion_, Normalised(terms, motion_, prior_), choice_.best.training.segments,
@@ -193,7 +217,7 @@ Shot FinalFit(const Motion& motion, const Trial& trial, const Deadline& deadline
   Series fineness;
   for (const Segment& segment : chosen.segments) fineness.push_back(segment.fineness);
   for (Segment& segment : segments) segment.fineness = std::max(segment.fineness, Median(fineness));
-  const double longest = 27 * motion.period();
+  const double longest = kFinalChainPeriods * motion.period();
   // Chains that held on the training samples mostly hold on all, and then need no first fit apart.
   const size_t chains = CountChains(chosen.segments);
   std::optional<Shot> shot;

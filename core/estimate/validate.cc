@@ -165,17 +165,21 @@ LongForecast ForecastToTheEnd(const Motion& motion, const Shot& shot, const Dead
   const Shot ahead =
       Shoot(motion, shot.model, Spread(std::move(forecasts), kMostTraces), deadline, kStartsOnly);
   Segments training = CutSegments(motion, Samples::kTraining, lead);
+  // Where the shot has followed all of them, it can be drawn as it is.
+  const bool drawn = training.size() == shot.segments.size();
   std::erase_if(training, [&](const Segment& segment) {
     return std::ranges::count(ahead.segments, segment.piece, &Segment::piece) == 0;
   });
   StartFrom(motion, shot, training);
-  const Shot behind = Shoot(motion, shot.model, std::move(training), deadline, kStartsOnly);
+  const Shot behind =
+      drawn ? Shot() : Shoot(motion, shot.model, std::move(training), deadline, kStartsOnly);
 
   LongForecast result;
   std::vector<std::pair<double, bool>> holds;
   for (size_t s = 0; s < ahead.segments.size(); ++s) {
     holds.push_back(HoldsFor(motion, ahead, s));
-    result.traces.push_back(Draw(motion, ahead.segments[s].piece, {&behind, &ahead}));
+    result.traces.push_back(
+        Draw(motion, ahead.segments[s].piece, {drawn ? &shot : &behind, &ahead}));
   }
   std::ranges::sort(holds);
   if (!holds.empty())

@@ -130,8 +130,13 @@ Expr Derivative(const Expr& expr, Variable variable) {
 
 Expr Expand(const Expr& expr) {
   constexpr size_t kMostProducts = 64;
+  if (!Contains(expr, Op::kAdd)) return expr;
   std::vector<Expr> expanded;
   for (const Expr& term : Summands(expr)) {
+    if (!Contains(term, Op::kAdd)) {
+      expanded.push_back(term);
+      continue;
+    }
     std::vector<Expr> products{1.0};
     for (const Expr& factor : Factors(term)) {
       std::vector<Expr> parts = Summands(factor.op() == Op::kAdd ? Expand(factor) : factor);

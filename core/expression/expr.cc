@@ -20,7 +20,8 @@ bool IsInteger(double x) { return x == std::round(x); }
 // Sorts pairs by their first member, and joins the second members of equal ones.
 template <typename Value, typename Combine>
 void MergeEqual(std::vector<std::pair<Expr, Value>>& pairs, Combine combine) {
-  std::ranges::stable_sort(pairs, [](const auto& a, const auto& b) { return a.first < b.first; });
+  const auto before = [](const auto& a, const auto& b) { return a.first < b.first; };
+  if (!std::ranges::is_sorted(pairs, before)) std::ranges::stable_sort(pairs, before);
   size_t kept = 0;
   for (size_t i = 1; i < pairs.size(); ++i) {
     if (pairs[i].first == pairs[kept].first) {
@@ -57,8 +58,11 @@ Expr Expr::Tunable(double constant) {
 }
 
 Expr Expr::Join(Op op, std::span<const Expr> children, double value) {
+  size_t size = 1;
+  for (const Expr& child : children) size += child.nodes_.size();
   Expr joined;
   joined.nodes_.clear();
+  joined.nodes_.reserve(size);
   for (const Expr& child : children) {
     joined.nodes_.insert(joined.nodes_.end(), child.nodes_.begin(), child.nodes_.end());
   }
@@ -111,7 +115,7 @@ std::weak_ordering Expr::operator<=>(const Expr& other) const {
 
 std::pair<Expr, Expr> SplitCoefficient(const Expr& term) {
   if (term.is_constant()) return {term, 1.0};
-  if (term.op() != Op::kMul) return {1.0, term};
+  if (term.op() != Op::kMul || term.nodes_[0].op != Op::kConstant) return {1.0, term};
   const std::vector<Expr> factors = term.Children();
   if (!factors[0].is_constant()) return {1.0, term};
   const auto rest = std::span(factors).subspan(1);

@@ -35,12 +35,15 @@ Equations DeriveEquations(const Model& model) {
 }
 
 std::vector<std::string> PrintEquations(const Model& model, PrintOptions options) {
-  const Equations equations = DeriveEquations(model);
-  const std::vector<std::string> names = NamesOf(model.coordinates);
+  return PrintEquations(DeriveEquations(model), NamesOf(model.coordinates), options);
+}
+
+std::vector<std::string> PrintEquations(const Equations& equations,
+                                        std::span<const std::string> names, PrintOptions options) {
   std::vector<std::string> lines;
-  for (int i = 0; i < model.size(); ++i) {
-    std::vector<Expr> inertia(model.size());
-    for (int j = 0; j < model.size(); ++j) inertia[j] = equations.mass[i][j] * Acceleration(j);
+  for (int i = 0; i < std::ssize(names); ++i) {
+    std::vector<Expr> inertia(names.size());
+    for (int j = 0; j < std::ssize(names); ++j) inertia[j] = equations.mass[i][j] * Acceleration(j);
     lines.push_back(PrintSum(inertia, names, options) + " = " +
                     Print(equations.force[i], names, options));
   }

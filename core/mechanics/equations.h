@@ -17,6 +17,8 @@ Equations DeriveEquations(const Model& model);
 
 // One line "… = …" for each coordinate.
 std::vector<std::string> PrintEquations(const Model& model, PrintOptions options);
+std::vector<std::string> PrintEquations(const Equations& equations,
+                                        std::span<const std::string> names, PrintOptions options);
 
 struct Conserved {
   std::string name;

@@ -93,7 +93,7 @@ std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& c
   return pieces;
 }
 
-void MeasureScales(Motion& motion) {
+void MeasureScales(Motion& motion, size_t probes) {
   size_t samples = 0;
   double longest = 0;
   for (const Piece& piece : motion.pieces) {
@@ -107,7 +107,7 @@ void MeasureScales(Motion& motion) {
     for (const Piece& piece : motion.pieces) {
       // A smoother's derivatives are poor at its ends.
       const size_t margin = piece.times.size() / 40;
-      for (size_t row = margin; row + margin < piece.times.size(); row += samples / 3000 + 1) {
+      for (size_t row = margin; row + margin < piece.times.size(); row += samples / probes + 1) {
         q.push_back(piece.Position(i, piece.times[row]));
         v.push_back(piece.Velocity(i, piece.times[row]));
         a.push_back(piece.Acceleration(i, piece.times[row]));
@@ -213,7 +213,7 @@ Motion PrepareMotion(Recording recording) {
     motion.bandwidth =
         std::ranges::max(std::span(cutoffs).first(motion.size()), {}, &Smoothing::cutoff).cutoff;
     motion.pieces = Smooth(survey, cutoffs, 1);
-    MeasureScales(motion);
+    MeasureScales(motion, 1000);
     const bool long_runs = std::ranges::any_of(
         parts, [](const Trajectory& part) { return part.times.size() > kSurveyRows; });
     if (!long_runs || motion.frequency * motion.step > 3e-3) break;
@@ -239,7 +239,7 @@ Motion PrepareMotion(Recording recording) {
   }
   const auto group = static_cast<size_t>(std::max(1.0, rows_in_period / kSamplesPerPeriod));
   motion.pieces = Smooth(parts, cutoffs, group);
-  MeasureScales(motion);
+  MeasureScales(motion, 3000);
   Series steps;
   for (const Piece& piece : motion.pieces) steps.push_back(TypicalStep(piece.times));
   motion.step = Median(steps);

@@ -5,6 +5,7 @@
 
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
+#include "core/expression/algebra.h"
 #include "core/search/sparse/dictionary.h"
 #include "core/search/sparse/sparse.h"
 
@@ -43,6 +44,28 @@ std::vector<Term> Pool(const SearchContext& context, const Operators& operators,
   return pool;
 }
 
+// f − f cos² as f sin², and the other way round. No step of one term leads from one to the other.
+std::optional<std::vector<Term>> WithSquareTurned(std::vector<Term> terms) {
+  for (Term& term : terms) {
+    for (const Expr& factor : Factors(term.shape)) {
+      if (factor.op() != Op::kPow || factor.root().value != 2) continue;
+      const Expr wave = factor.Argument();
+      if (wave.op() != Op::kSin && wave.op() != Op::kCos) continue;
+      const Term rest{term.kind, term.shape / factor};
+      const auto plain =
+          std::ranges::find_if(terms, [&](const Term& t) { return t.SameShape(rest); });
+      if (plain == terms.end() || std::abs(plain->coefficient / term.coefficient + 1) > 0.05)
+        continue;
+      term.shape =
+          rest.shape * Pow(wave.op() == Op::kSin ? Cos(wave.Argument()) : Sin(wave.Argument()), 2);
+      term.coefficient = -term.coefficient;
+      terms.erase(plain);
+      return terms;
+    }
+  }
+  return std::nullopt;
+}
+
 Neighbourhood Survey(const SearchContext& context, const Front& front, const Model& model) {
   std::vector<Term> terms = model.terms;
   std::ranges::copy_if(context.prior.required, std::back_inserter(terms),
@@ -75,6 +98,9 @@ Assessment Assess(const SearchContext& context, const Operators& operators, cons
     knees.push_back(&knee);
     candidates.push_back(Normalised(knee.Terms(), motion, context.prior));
   }
+  if (const auto turned = WithSquareTurned(front.Knee().Terms());
+      turned && context.prior.required.empty() && operators.sin && operators.cos)
+    candidates.push_back(Normalised(*turned, motion, context.prior));
   Assessment assessment{
       Choose(motion, context.prior, candidates, Pool(context, operators, front), context.deadline)};
   const Trial& best = assessment.choice.best;

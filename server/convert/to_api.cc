@@ -111,8 +111,9 @@ v1::Model ToApi(const Model& model, bool derived) {
     c.set_value(constant.value);
     c.set_standard_error(constant.standard_error);
   }
-  const std::vector<std::string> texts = PrintEquations(model, kText);
-  const std::vector<std::string> latex = PrintEquations(model, kLatex);
+  const Equations equations = DeriveEquations(model);
+  const std::vector<std::string> texts = PrintEquations(equations, names, kText);
+  const std::vector<std::string> latex = PrintEquations(equations, names, kLatex);
   for (size_t i = 0; i < texts.size(); ++i) *out.add_equations() = Formula(texts[i], latex[i]);
   for (const Conserved& conserved : ConservedQuantities(model)) {
     v1::ConservedQuantity& quantity = *out.add_conserved();

@@ -93,7 +93,8 @@ std::vector<ColumnPtr> Breeder::Alternatives(const WeakFit& fit) {
 
 void Breeder::Collect(const Expr& expr, std::vector<ColumnPtr>& columns) {
   for (const Expr& shape : grammar_.Shapes(expr)) {
-    if (ColumnPtr column = cache_.Get(shape)) columns.push_back(std::move(column));
+    if (ColumnPtr column = cache_.Get({TermKind::kLagrangian, shape}))
+      columns.push_back(std::move(column));
   }
 }
 

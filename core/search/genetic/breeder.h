@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/search/genetic/column_cache.h"
+#include "core/search/column_cache.h"
 #include "core/search/genetic/grammar.h"
 #include "core/search/genetic/spea2.h"
 #include "core/search/stepwise.h"

@@ -9,6 +9,7 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/expression/algebra.h"
+#include "core/search/column_cache.h"
 #include "core/search/sparse/dictionary.h"
 
 namespace leastaction {
@@ -76,11 +77,16 @@ class SparseSearch {
   }
 
  private:
-  std::vector<ColumnPtr> Columns(std::vector<Term> terms) const {
-    std::erase_if(terms, [&](const Term& term) {
-      return term.kind == TermKind::kLagrangian && !operators_.Allow(term.shape);
+  // The families and the tiers share most of their terms.
+  std::vector<ColumnPtr> Columns(const std::vector<Term>& terms) {
+    std::vector<ColumnPtr> columns(terms.size());
+    ParallelFor(terms.size(), [&](size_t k) {
+      const bool allowed =
+          terms[k].kind != TermKind::kLagrangian || operators_.Allow(terms[k].shape);
+      if (allowed && !context_.deadline.passed()) columns[k] = cache_.Get(terms[k]);
     });
-    return BuildColumns(context_, terms);
+    std::erase(columns, nullptr);
+    return columns;
   }
 
   void SearchAgainAbout(const Series& origin) {
@@ -101,7 +107,7 @@ class SparseSearch {
     }
   }
 
-  void PruneFamilies(const Dictionary& dictionary, Front& front) const {
+  void PruneFamilies(const Dictionary& dictionary, Front& front) {
     std::vector<std::vector<Term>> families = dictionary.Families();
     std::vector<Front> fronts(families.size(), Front(context_.form));
     std::vector<size_t> largest_first(families.size());
@@ -148,9 +154,9 @@ class SparseSearch {
         motion_.size() <= 3 && !Settled(front, 0) && tiers[1].size() <= limits_.dictionary_terms;
     for (int tier = skip ? 1 : 0; tier < Dictionary::kTiers && !context_.deadline.passed();
          ++tier) {
-      std::vector<Term> terms = tier < 2 ? std::move(tiers[tier]) : dictionary.Tier(tier);
+      const std::vector<Term> terms = tier < 2 ? std::move(tiers[tier]) : dictionary.Tier(tier);
       if (terms.size() > limits_.dictionary_terms) break;
-      columns = Columns(std::move(terms));
+      columns = Columns(terms);
       std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)),
                         std::back_inserter(columns));
       SearchContext part = context_;
@@ -168,6 +174,7 @@ class SparseSearch {
   const Operators& operators_;
   const Limits& limits_;
   Front& front_;
+  ColumnCache cache_{context_.form};
 };
 
 }  // namespace

@@ -61,29 +61,31 @@ def trivial_job(settings: Settings) -> None:
     within_row(work, duration(whole), parts, whole / (fit + call + commits), 5)
 
 
-def _queue_seconds(api: Api, dataset: str, count: int) -> float:
-    """By the server's clock, from the first job's creation to the last one's end."""
+def _seconds_for_each(api: Api, dataset: str, count: int) -> float:
+    """By the server's clock, from when the queue is filled: the client shares the same cores."""
     api.reconnect()
     jobs = [api.create(dataset) for _ in range(count)]
     # The last first: it is the only one to be watched while the workers are busy.
     ended = [api.ended(job) for job in reversed(jobs)]
-    first = min(datetime.fromisoformat(job["createTime"]) for job in ended)
-    return (max(datetime.fromisoformat(job["endTime"]) for job in ended) - first).total_seconds()
+    filled = datetime.fromisoformat(ended[0]["createTime"])
+    ends = sorted(end for job in ended if (end := datetime.fromisoformat(job["endTime"])) > filled)
+    return (ends[-1] - ends[0]).total_seconds() / (len(ends) - 1)
 
 
 def two_workers(settings: Settings) -> None:
-    path, count = QUEUED.recording(settings), settings.size(60, 4)
+    path, count = QUEUED.recording(settings), settings.size(80, 8)
     with (
         Server(settings.scratch / "one", "--workers", 1, "--threads", 1) as one,
         Server(settings.scratch / "two", "--workers", 2, "--threads", 2) as two,
     ):
         apis = [Api(one), Api(two)]
-        each, _ = (api.warm_fit(path, 1)[1] for api in apis)
+        for api in apis:
+            api.warm_fit(path, 1)
         queues = [(api, api.upload(path)) for api in apis]
         # Taken in turns, so that a drift of the machine falls on both.
         rounds = [
-            [_queue_seconds(api, dataset, count) for api, dataset in queues]
-            for _ in range(settings.size(5, 1))
+            [_seconds_for_each(api, dataset, count) for api, dataset in queues]
+            for _ in range(settings.size(7, 1))
         ]
     slow, fast = map(median, zip(*rounds, strict=True))
-    faster_row(f"two workers, {count} jobs of {duration(each)}", fast, slow, "one worker", 1.8)
+    faster_row(f"two workers, for each job in a queue of {count}", fast, slow, "one worker", 1.8)
