@@ -22,6 +22,23 @@ size_t MostLinks(const Motion& motion, double seconds) {
 
 bool IsWorthLengthening(const Misfit& misfit) { return misfit.IsNoise() && !misfit.IsRounding(); }
 
+// A segment that passes near an unstable point can end on the wrong side of it, and then its ties
+// will not close. They are cut, so that the other chains can keep their length.
+Shot ShootTied(const Motion& motion, const Model& model, Segments tied, const Misfit& parts,
+               const Deadline& deadline) {
+  const ShootingOptions options{.tolerance = 1 / parts.samples};
+  Shot shot = Shoot(motion, model, tied, deadline, options);
+  if (shot.misfit.valid()) return shot;
+  size_t cuts = 0;
+  for (size_t s = 0; s < tied.size(); ++s) {
+    if (SegmentLoss(shot, s, shot.spreads) < 3.0 * shot.FittedRows(s)) continue;
+    tied[s].tied = tied[s - (s > 0)].tied = false;
+    ++cuts;
+  }
+  if (cuts == 0 || 6 * cuts > tied.size()) return shot;
+  return Shoot(motion, model, std::move(tied), deadline, options);
+}
+
 // Chains that follow the data much worse than their parts did are given back as parts. Empty if
 // that is none of them, or most.
 Segments RestoreSpoiltChains(const Shot& shorter, const Shot& longer) {
@@ -37,6 +54,7 @@ Segments RestoreSpoiltChains(const Shot& shorter, const Shot& longer) {
     if (!(excess < 12)) {
       ++spoilt;
       std::copy(&shorter.segments[first], &shorter.segments[s] + 1, &mixed[first]);
+      mixed[s].tied = false;
     }
     first = s + 1;
     excess = 0;
@@ -51,17 +69,13 @@ std::optional<Shot> ShootLongest(const Motion& motion, const Model& model, const
                                  const Deadline& deadline) {
   Segments tied = Tied(segments, MostLinks(motion, most_seconds));
   if (!IsWorthLengthening(parts) || CountChains(tied) == tied.size()) return std::nullopt;
-  Shot shot = Shoot(motion, model, std::move(tied), deadline, {.tolerance = 1 / parts.samples});
+  Shot shot = ShootTied(motion, model, std::move(tied), parts, deadline);
   if (!(shot.misfit.total <= AllowedMisfit(parts, chains, shot))) return std::nullopt;
   return shot;
 }
 
 void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
               const std::function<void(Shot&)>& mend) {
-  const auto shoot = [&](const Model& model, Segments segments) {
-    return Shoot(motion, model, std::move(segments), deadline,
-                 {.tolerance = 1 / shot.misfit.samples});
-  };
   if (auto longest = ShootLongest(motion, shot.model, shot.segments, most_seconds, shot.misfit,
                                   shot.segments.size(), deadline)) {
     shot = std::move(*longest);
@@ -71,11 +85,12 @@ void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadl
        links <= most && IsWorthLengthening(shot.misfit); links *= kGrowth) {
     Segments tied = Tied(shot.segments, links);
     if (CountChains(tied) == CountChains(shot.segments)) break;
-    Shot longer = shoot(shot.model, std::move(tied));
+    Shot longer = ShootTied(motion, shot.model, std::move(tied), shot.misfit, deadline);
     const double allowed = AllowedMisfit(shot.misfit, CountChains(shot.segments), longer);
     if (mend && longer.misfit.total > allowed && longer.misfit.total < 30 * allowed) mend(longer);
     if (Segments mixed = RestoreSpoiltChains(shot, longer); !mixed.empty()) {
-      longer = shoot(longer.misfit.valid() ? longer.model : shot.model, std::move(mixed));
+      longer = ShootTied(motion, longer.misfit.valid() ? longer.model : shot.model,
+                         std::move(mixed), shot.misfit, deadline);
       most = 0;
     }
     if (!(longer.misfit.total <= allowed)) break;
