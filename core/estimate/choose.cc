@@ -15,8 +15,11 @@ namespace {
 
 constexpr size_t kMostSegmentsToChoose = 96;
 constexpr size_t kPeriodsAhead = 3;
-constexpr double kChainPeriods = 9;
-constexpr double kFinalChainPeriods = 27;
+
+// A rise in the misfit must be beyond doubt to call for a term. Less is enough to distrust the
+// error bars, which faint disturbances make far too small on long chains.
+ChainOptions ChainsToChoose(const Motion& motion) { return {9 * motion.period(), 5}; }
+ChainOptions FinalChains(const Motion& motion) { return {27 * motion.period(), 2}; }
 
 double MeanSeconds(const Motion& motion, const Segments& segments) {
   double sum = 0;
@@ -96,8 +99,8 @@ class Chooser {
   bool TryLongestChains() {
     const Shot& shot = choice_.best.training;
     std::optional<Shot> tied =
-        ShootLongest(motion_, shot.model, shot.segments, kChainPeriods * motion_.period(),
-                     shot.misfit, shot.segments.size(), deadline_);
+        ShootLongest(motion_, shot.model, shot.segments, ChainsToChoose(motion_), shot.misfit,
+                     shot.segments.size(), deadline_);
     if (tied) Adopt(std::move(*tied));
     return tied.has_value();
   }
@@ -110,7 +113,7 @@ class Chooser {
       longer = std::exchange(choice_, so_far).best.training;
     };
     Shot lengthened = choice_.best.training;
-    Lengthen(motion_, lengthened, kChainPeriods * motion_.period(), deadline_, mend);
+    Lengthen(motion_, lengthened, ChainsToChoose(motion_), deadline_, mend);
     if (CountChains(lengthened.segments) == lengthened.segments.size() || deadline_.passed())
       return;
     Adopt(std::move(lengthened));
@@ -217,7 +220,7 @@ Shot FinalFit(const Motion& motion, const Trial& trial, const Deadline& deadline
   Series fineness;
   for (const Segment& segment : chosen.segments) fineness.push_back(segment.fineness);
   for (Segment& segment : segments) segment.fineness = std::max(segment.fineness, Median(fineness));
-  const double longest = kFinalChainPeriods * motion.period();
+  const ChainOptions longest = FinalChains(motion);
   // Chains that held on the training samples mostly hold on all, and then need no first fit apart.
   const size_t chains = CountChains(chosen.segments);
   std::optional<Shot> shot;

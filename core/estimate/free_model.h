@@ -30,7 +30,7 @@ class FreeModel {
  private:
   const Motion& motion_;
   Model model_;
-  Program accelerations_, slopes_, slips_;
+  Program accelerations_, slopes_, contacts_;
   Series initial_, constants_;
 };
 

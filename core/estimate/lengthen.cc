@@ -8,10 +8,10 @@ namespace {
 constexpr size_t kGrowth = 3;
 
 // What chance may add to the misfit when start states are given up.
-double AllowedMisfit(const Misfit& parts, size_t chains, const Shot& longer) {
+double AllowedMisfit(const Misfit& parts, size_t chains, const Shot& longer, double deviations) {
   const double freed =
       2.0 * longer.spreads.size() * (chains - std::min(chains, CountChains(longer.segments)));
-  return parts.total * (1 + (5 * std::sqrt(2 * freed) + 10) / parts.samples);
+  return parts.total * (1 + deviations * (std::sqrt(2 * freed) + 2) / parts.samples);
 }
 
 size_t MostLinks(const Motion& motion, double seconds) {
@@ -65,28 +65,30 @@ Segments RestoreSpoiltChains(const Shot& shorter, const Shot& longer) {
 }  // namespace
 
 std::optional<Shot> ShootLongest(const Motion& motion, const Model& model, const Segments& segments,
-                                 double most_seconds, const Misfit& parts, size_t chains,
+                                 const ChainOptions& options, const Misfit& parts, size_t chains,
                                  const Deadline& deadline) {
-  Segments tied = Tied(segments, MostLinks(motion, most_seconds));
+  Segments tied = Tied(segments, MostLinks(motion, options.most_seconds));
   if (!IsWorthLengthening(parts) || CountChains(tied) == tied.size()) return std::nullopt;
   Shot shot = ShootTied(motion, model, std::move(tied), parts, deadline);
-  if (!(shot.misfit.total <= AllowedMisfit(parts, chains, shot))) return std::nullopt;
+  if (!(shot.misfit.total <= AllowedMisfit(parts, chains, shot, options.deviations)))
+    return std::nullopt;
   return shot;
 }
 
-void Lengthen(const Motion& motion, Shot& shot, double most_seconds, const Deadline& deadline,
-              const std::function<void(Shot&)>& mend) {
-  if (auto longest = ShootLongest(motion, shot.model, shot.segments, most_seconds, shot.misfit,
+void Lengthen(const Motion& motion, Shot& shot, const ChainOptions& options,
+              const Deadline& deadline, const std::function<void(Shot&)>& mend) {
+  if (auto longest = ShootLongest(motion, shot.model, shot.segments, options, shot.misfit,
                                   shot.segments.size(), deadline)) {
     shot = std::move(*longest);
     return;
   }
-  for (size_t links = kGrowth, most = MostLinks(motion, most_seconds);
+  for (size_t links = kGrowth, most = MostLinks(motion, options.most_seconds);
        links <= most && IsWorthLengthening(shot.misfit); links *= kGrowth) {
     Segments tied = Tied(shot.segments, links);
     if (CountChains(tied) == CountChains(shot.segments)) break;
     Shot longer = ShootTied(motion, shot.model, std::move(tied), shot.misfit, deadline);
-    const double allowed = AllowedMisfit(shot.misfit, CountChains(shot.segments), longer);
+    const double allowed =
+        AllowedMisfit(shot.misfit, CountChains(shot.segments), longer, options.deviations);
     if (mend && longer.misfit.total > allowed && longer.misfit.total < 30 * allowed) mend(longer);
     if (Segments mixed = RestoreSpoiltChains(shot, longer); !mixed.empty()) {
       longer = ShootTied(motion, longer.misfit.valid() ? longer.model : shot.model,

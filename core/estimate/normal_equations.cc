@@ -5,9 +5,9 @@
 namespace leastaction {
 namespace {
 
-// A tie is this many times as firm as the next segment's own samples hold its start. A rigid one
-// would let chaos amplify rounding without bound.
-constexpr double kTieStiffness = 1e8;
+// A tie is this many times as firm as the next segment's samples would hold a start that they all
+// shared. It gives a little, since the integrator and a measured force are not exact.
+constexpr double kTieStiffness = 1e3;
 
 // to += factor · left · right
 template <typename Left, typename Right>
@@ -25,6 +25,7 @@ void AddProduct(Matrix& to, double factor, const Left& left, const Right& right)
 NormalEquations::NormalEquations(const FreeModel& model, const Series& parameters, const Shot& shot,
                                  const Deadline& deadline)
     : shot_(shot),
+      frequency_(model.motion().frequency),
       states_(2 * Index{model.motion().size()}),
       parameters_(std::ssize(parameters)),
       segments_(shot.segments.size()) {
@@ -54,6 +55,13 @@ Matrix NormalEquations::Gap(size_t s) const {
   return gap;
 }
 
+double NormalEquations::TieStiffness(size_t s, Index state) const {
+  const Segment& segment = shot_.segments[s];
+  const Index n = states_ / 2;
+  const double spread = shot_.spreads[state % n] * segment.scatter * (state < n ? 1 : frequency_);
+  return kTieStiffness * (segment.fitted_end - segment.begin) / Square(spread);
+}
+
 // Each chain is taken from its end, with the loss of all that follows as a quadratic form.
 NormalEquations::Reduced NormalEquations::Reduce(double damping) const {
   const Segments& segments = shot_.segments;
@@ -77,13 +85,16 @@ NormalEquations::Reduced NormalEquations::Reduce(double damping) const {
 
     const bool first = s == 0 || !segments[s - 1].tied;
     block = loss.block(1, 1, states_, states_);
-    for (Index i = 0; i < states_ && !first; ++i)
-      block(i, i) += kTieStiffness * segments_[s].At(i, i);
+    // A segment without derivatives cannot hold the next.
+    const bool held = !first && segments_[s - 1].At(0, 0) > 0;
+    for (Index i = 0; i < states_ && held; ++i) block(i, i) += TieStiffness(s, i);
     auto response = sum.responses.middleCols(static_cast<Index>(s) * size(), size());
     response = loss.middleRows(1, states_);
     by_start = response.transpose();
     SolveDampedInPlace(block, response, first && !segments[s].tied ? damping : 0);
     AddProduct(loss, -1, by_start, response);
+    // Chaos would magnify any rounding that is not symmetric from each link to the next.
+    loss.triangularView<Eigen::StrictlyUpper>() = loss.transpose();
     if (!first) continue;
     sum.start_gain -= loss(0, 0);
     sum.gradients.row(--chain) = loss.row(0).tail(parameters_);

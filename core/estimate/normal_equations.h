@@ -33,8 +33,11 @@ class NormalEquations {
   void AddOwnLoss(size_t s, Matrix& loss) const;
   // Takes such a vector to how far the segment's end lies from the next one's present start.
   Matrix Gap(size_t s) const;
+  // Of the tie that leads into the segment.
+  double TieStiffness(size_t s, Index state) const;
 
   const Shot& shot_;
+  double frequency_;
   Index states_, parameters_;
   std::vector<Sensitivity> segments_;
 };

@@ -260,6 +260,14 @@ Sensitivity Differentiate(const FreeModel& model, const Series& parameters, cons
     sound = sound && std::isfinite(sum.At(i, i) + sum.gradient[i]);
     for (size_t j = 0; j < i; ++j) sum.products[i * stride + j] = sum.At(j, i);
   }
+  // No motion magnifies a start this much within a segment, but unstable steps do.
+  constexpr double kMostGrowth = 1e6;
+  const size_t n = segment.start.size() / 2;
+  for (size_t i = 0; i < n && sound; ++i) {
+    double unmagnified = 0;
+    for (size_t row = i; row < weights.size(); row += n) unmagnified += Square(weights[row]);
+    sound = sum.At(i, i) < Square(kMostGrowth) * unmagnified;
+  }
   if (!sound) sum = zero();
   return sum;
 }

@@ -17,9 +17,9 @@ struct Sensitivity {
   Series ends;  // The derivatives of the state after the last step, a row for each of its parts.
 };
 
-// The derivatives are exactly those of the integrator's steps. The track may be that of another
-// model with the same motion, as one that lacks terms which are zero here. All is zero for a
-// segment that could not be integrated, and past the deadline.
+// The derivatives are exactly those of the integrator's steps, but for dry friction near rest. The
+// track may be that of another model with the same motion, as one that lacks terms which are zero
+// here. All is zero for a segment that could not be integrated, and past the deadline.
 Sensitivity Differentiate(const FreeModel& model, const Series& parameters, const Segment& segment,
                           const Track& track, std::span<const double> weights,
                           const Deadline& deadline);

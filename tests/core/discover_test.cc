@@ -138,6 +138,32 @@ TEST(Discover, IntervalsHoldTheTruthAboutNineteenTimesInTwenty) {
               testing::Each(testing::AllOf(testing::Ge(0.90 * kFits), testing::Le(0.99 * kFits))));
 }
 
+TEST(Discover, ErrorBarsHoldForDrivenChaos) {
+  const System duffing{{"x"}, [](double t, const Series& s) {
+                         return Series{s[0] - std::pow(s[0], 3) - 0.25 * s[1] + 0.4 * std::cos(t)};
+                       }};
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    Recording recording = Record(duffing, {{0.6 + 0.05 * seed, 0}}, {300, 0.1, 0.01, seed});
+    recording.coordinates[0].force = "u";
+    for (const double t : recording.trajectories[0].times)
+      recording.trajectories[0].forces[0].push_back(0.4 * std::cos(t));
+    const Term quartic = FindTerm(Law(recording), "x**4");
+    EXPECT_NEAR(quartic.coefficient, -0.25, 4 * quartic.standard_error) << seed;
+  }
+}
+
+TEST(Discover, ErrorBarsHoldForDryFrictionThatComesToRest) {
+  // From these starts it stops two to four seconds before the end.
+  const System slider{{"x"}, [](double, const Series& s) {
+                        return Series{-9 * s[0] - 0.1 * std::tanh(s[1] / 0.002) - 0.04 * s[1]};
+                      }};
+  for (uint64_t seed = 0; seed < 24; ++seed) {
+    const Model model = Law(Record(slider, {{1.58 + 0.006 * seed, 0}}, {50, 0.02, 0.003, seed}));
+    const Term dry = FindTerm(model, "Abs(x_dot)", TermKind::kDissipation);
+    EXPECT_NEAR(dry.coefficient, 0.1, 5 * dry.standard_error) << seed;
+  }
+}
+
 TEST(Discover, RandomMotionHasNoLaw) {
   for (uint64_t seed = 0; seed < 4; ++seed) {
     Random random(seed);

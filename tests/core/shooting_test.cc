@@ -110,7 +110,7 @@ TEST_F(ChaoticShooting, ChainsAreUnbrokenMotionsAndNarrowTheErrors) {
     const Motion motion = Noisy(seed);
     Shot apart = Fit(motion);
     Shot tied = apart;
-    Lengthen(motion, tied, 27 * motion.period(), {});
+    Lengthen(motion, tied, {27 * motion.period(), 5}, {});
     EXPECT_LT(3 * CountChains(tied.segments), tied.segments.size());
     for (size_t s = 0; s < tied.segments.size(); ++s) {
       for (size_t i = 0; i < 2 && tied.segments[s].tied; ++i)

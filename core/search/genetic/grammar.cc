@@ -239,7 +239,7 @@ Expr Grammar::Cross(const Expr& shape, const Expr& donor, Random& random) const 
 
 Expr Grammar::Partner(const Expr& shape, Random& random) const {
   const double draw = random.Uniform();
-  const Expr mirrored = Rewrite(shape, [](const Node& node, size_t) -> std::optional<Expr> {
+  Expr mirrored = Rewrite(shape, [](const Node& node, size_t) -> std::optional<Expr> {
     if (node.op != Op::kVariable || node.variable().quantity != Quantity::kPosition)
       return std::nullopt;
     return -Expr(node.variable());
