@@ -31,9 +31,20 @@ size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table
   return found - sheet.channels.begin();
 }
 
-// "m" of "m/s" and of "m s^-1".
+// "m" of "m/s", "m s^-1" and "ms^-1".
 std::string FirstPart(const std::string& unit) {
-  return Lower(unit.substr(0, unit.find_first_of("/ ")));
+  return unit.substr(0, std::min(unit.find_first_of("/ "), unit.find("s^-")));
+}
+
+// As mV and V do, or cm/s and mm/s.
+bool DifferByPrefix(const Label& a, const Label& b) {
+  const auto is_prefix = [](const std::string& text) {
+    return text.empty() || IsOneOf(text, "n u µ μ m c k M");
+  };
+  const std::string first = FirstPart(a.unit), second = FirstPart(b.unit);
+  const auto [x, y] = std::mismatch(first.rbegin(), first.rend(), second.rbegin(), second.rend());
+  return first != second && x != first.rbegin() && is_prefix({first.begin(), x.base()}) &&
+         is_prefix({second.begin(), y.base()});
 }
 
 bool HasKnownSize(const Label& label) {
@@ -45,18 +56,21 @@ bool HasKnownSize(const Label& label) {
 }
 
 // Brings a later file's column to the unit that the channel was first seen in.
-void MatchUnit(Channel& channel, Column& column, const std::string& source) {
+void MatchUnit(Channel& channel, Column& column, const std::string& source,
+               std::vector<std::string>& notes) {
   const Label label = ParseLabel(column.header);
   const Label& first = channel.label;
-  const bool alike =
-      label.unit.empty() || first.unit.empty() ||
-      (label.dimension == first.dimension && FirstPart(label.unit) == FirstPart(first.unit));
-  if (alike && label.factor == first.factor) return;
+  const bool one_unnamed = label.unit.empty() || first.unit.empty();
+  if (label.unit == first.unit || (one_unnamed && label.factor == first.factor)) return;
+  const std::string difference = fmt::format("{} has {}, but an earlier run has {}", Quote(source),
+                                             Quote(column.header), Quote(channel.header));
   if (label.dimension == first.dimension && HasKnownSize(label) && HasKnownSize(first)) {
     for (double& value : column.values) value *= label.factor / first.factor;
+  } else if (label.dimension != first.dimension || label.dimension == Dimension::kLength ||
+             label.factor != first.factor || DifferByPrefix(label, first)) {
+    channel.clash = difference + "; use one unit for all runs";
   } else {
-    channel.clash = fmt::format("{} has {}, but an earlier run has {}; use one unit for all runs",
-                                Quote(source), Quote(column.header), Quote(channel.header));
+    notes.push_back(difference + "; they are taken to be one unit.");
   }
 }
 
@@ -75,7 +89,7 @@ void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
   for (const Layout::Member& member : group.members) {
     const size_t channel = ChannelFor(sheet, member, table);
     Column column = std::move(table.columns[member.column]);
-    MatchUnit(sheet.channels[channel], column, table.source);
+    MatchUnit(sheet.channels[channel], column, table.source, sheet.report.notes);
     for (size_t r = 0; r < timeline.runs.size(); ++r) {
       std::vector<Series>& values = sheet.runs[first + r].values;
       values.resize(sheet.channels.size());

@@ -59,29 +59,37 @@ std::optional<Names> AsNames(std::string_view line, const Dialect& dialect) {
   return std::nullopt;
 }
 
-bool NamesAClock(const std::string& cell) {
-  const std::string word = Lower(cell.substr(0, cell.find_first_of(" _/([")));
-  return IsClockWord(word) || IsOneOf(word, "millis micros");
+bool NamesAClock(const Names& cells) {
+  return std::ranges::any_of(cells, [](const std::string& cell) {
+    const std::string word = Lower(cell.substr(0, cell.find_first_of(" _/([")));
+    return IsClockWord(word) || IsOneOf(word, "millis micros");
+  });
 }
 
-bool NamesAClock(const Names& cells) {
-  return std::ranges::any_of(cells, [](const std::string& cell) { return NamesAClock(cell); });
+// Whatever the other cells are, a unit of time right below the bare name of a clock settles it.
+bool HasUnitBelowClock(const Names& cells, const Names& titles) {
+  for (size_t c = 0; c < cells.size(); ++c) {
+    const std::optional<Unit> unit = FindUnit(cells[c]);
+    const bool is_a_name = IsOneOf(Lower(cells[c]), "millis micros nanos");
+    if (unit && unit->dimension == Dimension::kTime && !is_a_name && IsClockWord(Lower(titles[c])))
+      return true;
+  }
+  return false;
 }
 
 bool AreUnits(const Names& cells, const Names& titles) {
-  // Whatever the others are, a unit of time below the name of a clock settles it.
-  for (size_t c = 0; c < cells.size(); ++c) {
-    const std::optional<Unit> unit = FindUnit(cells[c]);
-    if (unit && unit->dimension == Dimension::kTime && NamesAClock(titles[c])) return true;
-  }
+  // Only units that are seldom the names of columns.
   const size_t units = std::ranges::count_if(cells, [](const std::string& cell) {
     const std::string unit = Lower(cell.substr(0, cell.find('/')));
-    // These units are more often the names of columns.
-    const bool known = FindUnit(unit) && !IsOneOf(unit, "millis micros nanos h j k w");
-    return cell.empty() || IsBracketed(cell) || known || IsOneOf(unit, "v a g - 1 counts");
+    return cell.empty() || IsBracketed(cell) ||
+           IsOneOf(unit,
+                   "s sec seconds ms us µs μs min rad radians deg degrees ° m cm mm um µm nm px "
+                   "pixels n n·m v a g hz - 1 counts");
   });
   // One unit may be of a kind that is not listed.
-  return units == cells.size() || (units + 1 == cells.size() && units >= 2 && !NamesAClock(cells));
+  return units == cells.size() ||
+         (units + 1 == cells.size() && units >= 2 && !NamesAClock(cells)) ||
+         HasUnitBelowClock(cells, titles);
 }
 
 bool AreRunTitles(const Names& cells) {

@@ -190,6 +190,8 @@ TEST(Interpret, BringsLaterRunsToTheFirstOnesUnitOrRefusesThem) {
   EXPECT_NEAR(both.trajectories[1].forces[0][50], std::sin(1.0), 1e-8);
   const std::vector<Table> volts{table("t,x,F (V)", 1), table("t,x,F (mV)", 1000)};
   EXPECT_THAT(ErrorOf([&] { Interpret(volts, forced); }), HasSubstr("one unit"));
+  EXPECT_THAT(Interpret({table("t,x,F (V)", 1), table("t,x,F (Volt)", 1)}, forced).report.notes,
+              Contains(HasSubstr("taken to be one unit")));
   EXPECT_EQ(ErrorOf([&] { Interpret(volts, {.coordinates = {"x"}}); }), "");
 }
 

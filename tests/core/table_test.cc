@@ -55,6 +55,8 @@ TEST(Table, JoinsARowOfUnitsToTheNames) {
   EXPECT_EQ(Read("time,angle\nms,deg\n0,1\n1,2\n").columns[1].header, "angle (deg)");
   EXPECT_EQ(Read("time,angle\nms,mrad\n0,1\n1,2\n").columns[1].header, "angle (mrad)");
   EXPECT_EQ(Read("Temps,Tension\nms,mV\n0,1\n1,2\n").columns[0].header, "Temps (ms)");
+  for (const char* title : {"# time since boot, encoder angle", "Timestamp,today"})
+    EXPECT_EQ(Read(title + "\nmillis,theta\n0,1\n1,2\n"s).columns[1].header, "theta") << title;
   EXPECT_EQ(Read("Time (s) Angle (deg)\n0 1\n1 2\n").columns[1].header, "Angle (deg)");
 }
 
