@@ -1,5 +1,6 @@
 """The product as it is installed, away from the checkout."""
 
+import shutil
 import subprocess
 import urllib.request
 
@@ -16,10 +17,7 @@ def run(*command, **options):
     return subprocess.check_output(command, text=True, env=clean_environment(), **options)
 
 
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    """The Debian package, unpacked."""
-    folder = tmp_path_factory.mktemp("package")
+def from_package(folder):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder, cwd=folder)
     (package,) = folder.glob("*.deb")
     assert "libgrpc++" in run("dpkg-deb", "--field", package, "Depends")
@@ -27,7 +25,27 @@ def prefix(tmp_path_factory):
     return folder / "root" / "usr"
 
 
-def test_the_package_fits_serves_completes_and_links(prefix, tmp_path, monkeypatch):
+def from_git_url(folder):
+    """The last commit, built in a clone that is then removed."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    clone = folder / "clone"
+    run("git", "clone", "--quiet", ROOT.as_uri(), clone)
+    # With the options of scripts/test, ccache has the objects already.
+    run("cmake", "-B", "build", "-G", "Ninja", "-DLEASTACTION_WERROR=ON", cwd=clone)
+    run("cmake", "--build", "build", "--parallel", "2", cwd=clone)
+    run("cmake", "--install", "build", "--prefix", folder / "root", cwd=clone)
+    shutil.rmtree(clone)
+    return folder / "root"
+
+
+@pytest.fixture(params=[from_package, from_git_url])
+def prefix(request, tmp_path_factory):
+    return request.param(tmp_path_factory.mktemp("installed"))
+
+
+@pytest.mark.timeout(1800)
+def test_an_installation_fits_serves_completes_and_links(prefix, tmp_path, monkeypatch):
     example = prefix / "share/leastaction/examples/pendulum.csv"
     assert "cos(theta)" in run(prefix / "bin/leastaction", "fit", "-q", example, cwd=tmp_path)
     assert (prefix / "include/leastaction/v1/service.proto").exists()
