@@ -109,6 +109,7 @@ def run(settings: Settings) -> None:
         "for us the job's `elapsedSeconds`, and for a peer the time after its imports. "
         "The polynomial search runs in a warm server, on 101 simulated rows with velocities; "
         f"`--as-published` is capped at {duration(settings.size(PUBLISHED_SECONDS, 1))} a seed. "
+        "Workers are timed from when their queue is filled. "
         "*Over* marks a rival that had not arrived when it was stopped."
     )
     ratio_table()
