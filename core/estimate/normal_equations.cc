@@ -7,7 +7,7 @@ namespace {
 
 // A tie is this many times as firm as the next segment's samples would hold a start that they all
 // shared. It gives a little, since the integrator and a measured force are not exact.
-constexpr double kTieStiffness = 1e3;
+constexpr double kTieStiffness = 3e4;
 
 // to += factor · left · right
 template <typename Left, typename Right>

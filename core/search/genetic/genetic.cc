@@ -66,6 +66,9 @@ int Patience(const SearchContext& context, const Front& front) {
 Front Polish(const SearchContext& context, Breeder& breeder, const WeakFit& rough) {
   WeakFit fit = Prune(context, FitInnerConstants(context.form, rough));
   fit = SnapConstants(context, SimplifyTerms(context, breeder.grammar(), std::move(fit)));
+  // With round constants, more may turn out to be one term.
+  if (std::ranges::any_of(fit.Terms(), HasSpeedInItsMass))
+    fit = SimplifyTerms(context, breeder.grammar(), std::move(fit));
   fit = Prune(context, JoinTerms(context, breeder.grammar(), std::move(fit)));
   Front local(context.form);
   if (!fit.valid()) return local;

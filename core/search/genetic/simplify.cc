@@ -56,11 +56,18 @@ bool TryInstead(const SearchContext& context, const Grammar& grammar, WeakFit pl
     ColumnPtr column = context.form.Build({TermKind::kLagrangian, shape});
     if (column && !plainer.Has(column->term)) plainer = plainer.With(std::move(column));
   }
+  // A fit holds its heaviest mass fixed, so only a fresh start can hand that over to the new term.
+  if (CoordinatesIn(added, Quantity::kVelocity) != 0)
+    plainer = FitCoefficients(context.form, ConvexStart(context.form, std::move(plainer.columns)));
   plainer = Prune(context, FitInnerConstants(context.form, std::move(plainer), 6));
   const bool accepted =
       NoWorse(plainer.loss, fit.loss, 0.1) && Price(plainer.Terms()) < Price(fit.Terms()) - 0.01;
   if (accepted) fit = std::move(plainer);
   return accepted;
+}
+
+bool IsFractionOfSum(const Expr& shape) {
+  return shape.op() == Op::kPow && shape.root().value < 0 && shape.Argument().op() == Op::kAdd;
 }
 
 bool IsWave(const Expr& factor) { return factor.op() == Op::kSin || factor.op() == Op::kCos; }
@@ -85,7 +92,7 @@ WeakFit SimplifyTerms(const SearchContext& context, const Grammar& grammar, Weak
   for (size_t k = 0; fit.valid() && k < fit.columns.size() && !context.deadline.passed();) {
     const Term term = fit.columns[k]->term;
     const bool open = term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
-                      !TunableMagnitudes({term}).empty();
+                      (!TunableMagnitudes({term}).empty() || IsFractionOfSum(term.shape));
     const bool simplified =
         open && std::ranges::any_of(PlainerForms(term.shape), [&](const Expr& limit) {
           return TryInstead(context, grammar, fit.Without(k), limit, fit);

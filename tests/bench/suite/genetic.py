@@ -1,16 +1,28 @@
 """The section `genetic`: how surely and how soon the genetic search finds an exact law."""
 
+import itertools
 import json
 import math
 import subprocess
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 from bench.suite import product, systems
 from bench.suite.judge import EXACT, shortfall
 from bench.suite.processes import RunError
-from bench.suite.report import duration, faster_row, outcome, paragraph, ratio_table, row, table
+from bench.suite.report import (
+    duration,
+    faster_row,
+    number,
+    outcome,
+    paragraph,
+    ratio_table,
+    row,
+    table,
+)
 from bench.suite.settings import Settings
 from bench.suite.systems import System
 from support.servers import BIN
@@ -69,25 +81,25 @@ def _against_published(settings: Settings) -> None:
     faster_row(work, median(ours), at_least, rival, 100, bound=median(theirs) > at_least)
 
 
-def _two_threads(chosen: list[System], settings: Settings) -> None:
-    """Each round fits every system, on one thread and on two in turn, with a seed of its own."""
-    pairs = [
-        [
-            _search(system.recording(settings), seed, LIMIT_SECONDS, "--threads", threads)
-            for threads in (1, 2)
-        ]
-        for seed in range(1, settings.size(3, 1) + 1)
-        for system in chosen
-    ]
+def _two_threads(kind: str, chosen: list[System], seeds: int, settings: Settings) -> None:
+    """Each search runs on one thread, on two, and twice side by side on one each, in turn."""
+    pairs, side_by_side = [], 0.0
+    with ThreadPoolExecutor(2) as pool:
+        for seed, system in itertools.product(range(1, seeds + 1), chosen):
+            search = partial(_search, system.recording(settings), seed, LIMIT_SECONDS, "--threads")
+            pairs.append([search(1), search(2)])
+            side_by_side += sum(fit.seconds for fit in pool.map(search, (1, 1))) / 4
     one, two = (sum(fit.seconds for fit in fits) for fits in zip(*pairs, strict=True))
-    faster_row(f"two threads, {len(pairs)} searches in all", two, one, "one thread", 1.7)
+    faster_row(f"two threads, {len(pairs)} {kind}", two, one, "one thread", 1.7)
+    limit = (duration(side_by_side), f"one by one: {duration(one)}", number(one / side_by_side))
+    row("the machine's limit for these: two processes side by side", *limit, "–", "–")
     timeless = [[fit.result | {"elapsedSeconds": 0} for fit in pair] for pair in pairs]
     same = all(first == second for first, second in timeless)
     results = [result for pair in timeless for result in pair]
     measured = "identical" if same else "different"
     if any(result["stopReason"] != "STOP_REASON_FINISHED" for result in results):
         measured += ", and cut short by the clock"
-    row("the result on two threads", measured, "one thread", "–", "identical", outcome(same))
+    row("their results on two threads", measured, "one thread", "–", "identical", outcome(same))
 
 
 def _evaluator(settings: Settings) -> None:
@@ -118,10 +130,16 @@ def run(settings: Settings) -> None:
     for system in settings.choose(every, lambda s: s.name):
         _recover(system, settings)
 
+    some, seeds = settings.size(None, 1), settings.size(3, 1)
     ratio_table()
     for name, measure in {
         "as published": lambda: _against_published(settings),
-        "two threads": lambda: _two_threads(every[: settings.size(None, 1)], settings),
+        "two threads, noisy": lambda: _two_threads(
+            "searches in noise", systems.NOISY[:some], seeds, settings
+        ),
+        "two threads, clean": lambda: _two_threads(
+            "searches from the table above", every[:some], seeds, settings
+        ),
         "vector evaluator": lambda: _evaluator(settings),
     }.items():
         try:
