@@ -15,6 +15,16 @@ constexpr double kStepErrorShare = 0.15;
 // Errors add up along a chain, and a chaotic one feels the least drift of the energy.
 constexpr double kChainCaution = 6;
 
+bool AreTiesClosed(const Shot& shot) {
+  for (size_t s = 0; s < shot.segments.size(); ++s) {
+    for (size_t i = 0; i < shot.spreads.size() && shot.segments[s].tied; ++i) {
+      const double gap = shot.tracks[s].stages->AtEnd(i) - shot.segments[s + 1].start[i];
+      if (!(std::abs(gap) < 0.05 * shot.spreads[i])) return false;
+    }
+  }
+  return true;
+}
+
 void GoHalfWay(const Series& towards, Series& values) {
   for (size_t i = 0; i < values.size(); ++i) values[i] = (values[i] + towards[i]) / 2;
 }
@@ -103,7 +113,9 @@ bool Shooter::CloseTies(const ShootingOptions& options) {
     Segments moved = shot_.segments;
     const double size = normal.MoveStarts(reduced, step, moved) / TotalLoss(shot_);
     if (deadline_.passed()) return false;
-    if (size < std::max(0.3 * options.tolerance, systematic_ ? 1e-3 : 0)) return true;
+    if (systematic_ ? size < std::max(0.3 * options.tolerance, 1e-3)
+                    : size < 0.3 * options.tolerance && AreTiesClosed(shot_))
+      return true;
     // Once steps are small and shrink this fast, the next need not be computed.
     const bool last =
         size < 10 * options.tolerance && size < 0.05 * last_size && std::isfinite(last_size);
@@ -121,7 +133,7 @@ bool Shooter::CloseTies(const ShootingOptions& options) {
     }
     shot_.tracks = Simulate(model_, parameters_, shot_.segments, deadline_);
     systematic_ = MeasureSpreads(motion_, shot_);
-    if (last) return !deadline_.passed();
+    if (last && AreTiesClosed(shot_)) return !deadline_.passed();
   }
   return false;
 }
