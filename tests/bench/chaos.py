@@ -24,7 +24,7 @@ from typing import Any, TypeVar
 from google.protobuf import json_format
 
 from bench import traffic
-from bench.chaos_audit import Attempt, Fault, Story, attempts_in_log, audit
+from bench.chaos_audit import KILLED, Attempt, Fault, Story, attempts_in_log, audit
 from bench.traffic import FINAL_STATES, Figure, RefusedError, grpc, job_api
 from support.servers import Postgres, Server
 from support.stores import Store
@@ -118,6 +118,8 @@ def inject(
     server, held = freeze_busy_server(servers, stories)
     if kind == "kill":
         server.kill()
+        with server.log_path.open("a") as log:
+            print("\n" + json.dumps({"message": KILLED}), file=log)
         server.start()
     elif kind == "pause":
         time.sleep(lease * random.uniform(2, 3.5))

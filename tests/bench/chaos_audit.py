@@ -15,6 +15,8 @@ from support.servers import Server
 
 Attempt = tuple[str, int]  # A job's id, and the number of the claim on it.
 Query = Callable[[str], list]  # In the SQL, {body} stands for the column `body` in hexadecimal.
+# Written to the log after a kill. The server's own first line can follow its first attempts.
+KILLED = "killed"
 
 
 @dataclass
@@ -48,7 +50,7 @@ def attempts_in_log(server: Server) -> Attempts:
     for line in re.findall(r"^\{.*\}$", server.log(), re.MULTILINE):
         entry = json.loads(line)
         job, message = entry.get("job"), entry["message"]
-        if "serves gRPC" in message:
+        if message == KILLED:
             attempts.open.clear()
         elif message.startswith("started, attempt"):
             attempts.open.add((job, int(message.split()[-1])))
