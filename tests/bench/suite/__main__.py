@@ -10,7 +10,7 @@ import time
 import traceback
 from pathlib import Path
 
-from bench.suite import genetic, intervals, peers, targets
+from bench.suite import genetic, honesty, intervals, peers, targets
 from bench.suite.report import paragraph
 from bench.suite.settings import CORES, Settings
 from support.servers import BIN, client
@@ -20,6 +20,7 @@ SECTIONS = {
     "targets": targets.run,
     "genetic": genetic.run,
     "intervals": intervals.run,
+    "honesty": honesty.run,
 }
 
 
