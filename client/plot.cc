@@ -109,8 +109,8 @@ std::string PlotResult(const v1::Result& result) {
   std::string body = Text(kLeft, 26, "Verdict: " + EnumWords(v1::Verdict_Name(result.verdict())),
                           R"(font-size="16" font-weight="bold")");
   double x = 520;
-  for (const auto& [name, colour] : {std::pair("data", kData), std::pair("fit", kFit),
-                                     std::pair("forecast of held-out data", kForecast)}) {
+  for (const auto& [name, colour] :
+       {std::pair("data", kData), std::pair("fit", kFit), std::pair("free forecast", kForecast)}) {
     body += fmt::format("<path d=\"M{} 22h24\" stroke=\"{}\" stroke-width=\"3\"/>\n", x, colour) +
             Text(x + 30, 26, name);
     x += 85;

@@ -5,39 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <sstream>
 #include <utility>
 
+#include "client/entry.h"
 #include "client/text.h"
 
 namespace leastaction::client {
 namespace {
-
-constexpr size_t kWidth = 100;
-constexpr size_t kMargin = 10;
-
-// A label in the margin, and text that wraps beside it.
-std::string Entry(const std::string& label, const std::string& text) {
-  std::string out = fmt::format("{:<{}}", label, kMargin - 1);
-  size_t line_start = 0;
-  std::istringstream words(Printable(text));
-  for (std::string word; words >> word;) {
-    if (out.size() - line_start + word.size() >= kWidth && out.size() - line_start > kMargin) {
-      line_start = out.size() + 1;
-      out += "\n" + std::string(kMargin - 1, ' ');
-    }
-    out += " " + word;
-  }
-  return out + "\n";
-}
-
-// With as many digits as the error bar makes meaningful.
-std::string Measured(double value, double error) {
-  const double digits =
-      error > 0 ? std::floor(std::log10(value)) - std::floor(std::log10(error)) + 2 : 7;
-  return fmt::format(fmt::runtime(error > 0 && digits <= 7 ? "{:#.{}g}" : "{:.{}g}"), value,
-                     static_cast<int>(std::clamp(digits, 2.0, 7.0)));
-}
 
 // One term to a line, with its error bar.
 std::string Sum(const v1::Model& model, bool dissipative) {
@@ -65,6 +39,54 @@ std::string Sum(const v1::Model& model, bool dissipative) {
 
 std::string WithUnit(double value, const std::string& unit) {
   return fmt::format("{:.3g}{}{}", value, unit.empty() ? "" : " ", unit);
+}
+
+std::string ForcesAndSensors(const v1::Model& model) {
+  std::string out;
+  for (int i = 0; i < std::min(model.forces_size(), model.coordinates_size()); ++i) {
+    const std::string& name = model.coordinates(i).name();
+    if (model.forces(i) != "0" && model.forces(i) != "u_" + name)
+      out += Entry("Force", "on " + name + ": " + model.forces(i));
+  }
+  for (const v1::Sensor& sensor : model.sensors())
+    out += Entry("Sensor",
+                 fmt::format("'{}' shows {}", sensor.header(), ReadableFormula(sensor.formula())));
+  return out;
+}
+
+// What the law means near its rest.
+std::string Oscillations(const v1::Result& result) {
+  std::vector<std::string> rests;
+  for (const v1::RestPosition& rest : result.rest()) {
+    for (const v1::Coordinate& coordinate : result.model().coordinates()) {
+      if (coordinate.name() == rest.coordinate())
+        rests.push_back(rest.coordinate() + " " +
+                        WithError(rest.position(), rest.standard_error(), coordinate.unit()));
+    }
+  }
+  std::string out = rests.empty() ? "" : Entry("Rest", fmt::to_string(fmt::join(rests, "; ")));
+  int number = 0;
+  for (const v1::Mode& mode : result.modes()) {
+    out +=
+        Entry(result.modes_size() > 1 ? fmt::format("Mode {}", ++number) : "Mode",
+              WithError(mode.frequency_hz(), mode.frequency_standard_error(), "Hz") + ", period " +
+                  WithError(mode.period_seconds(), mode.period_standard_error(), "s") +
+                  (mode.damping_ratio() == 0 ? ", undamped" : ""));
+    if (mode.damping_ratio() == 0) continue;
+    std::string damping =
+        "damping ratio " + WithError(mode.damping_ratio(), mode.damping_ratio_standard_error());
+    if (mode.has_quality_factor())
+      damping += ", Q " + WithError(mode.quality_factor(), mode.quality_factor_standard_error());
+    out += Entry("", damping + (mode.equivalent_damping() ? ", at the recorded amplitudes" : ""));
+  }
+  return out;
+}
+
+std::string Law(const v1::Result& result) {
+  std::string out = Sum(result.model(), false) + Sum(result.model(), true) + "\n";
+  for (const v1::InnerConstant& constant : result.model().constants())
+    out += Entry("Constant", WithError(std::abs(constant.value()), constant.standard_error()));
+  return out + ForcesAndSensors(result.model()) + Oscillations(result);
 }
 
 std::string Evidence(const v1::Result& result) {
@@ -142,12 +164,6 @@ std::string Extent(const v1::Reading& reading) {
                      reading.step_seconds());
 }
 
-std::string Notes(const google::protobuf::RepeatedPtrField<std::string>& notes) {
-  std::string out;
-  for (const std::string& note : notes) out += Entry("Note", note);
-  return out;
-}
-
 // Only what a reader would not take for granted.
 std::string BriefReading(const v1::Reading& reading) {
   std::vector<std::string> parts{Extent(reading)};
@@ -191,17 +207,9 @@ std::string RenderReading(const v1::Reading& reading) {
 
 std::string RenderResult(const v1::Result& result, bool details) {
   std::string out;
-  if (result.has_model()) {
-    if (result.verdict() == v1::VERDICT_NO_LAW)
-      out += "The best attempt, which is not to be trusted:\n";
-    out += Sum(result.model(), false) + Sum(result.model(), true) + "\n";
-  }
-  for (const v1::InnerConstant& constant : result.model().constants()) {
-    out += Entry(
-        "Constant",
-        fmt::format("{} ± {:.2g}", Measured(std::abs(constant.value()), constant.standard_error()),
-                    constant.standard_error()));
-  }
+  const bool lawless = result.verdict() == v1::VERDICT_NO_LAW;
+  if (result.has_model() && (details || !lawless))
+    out += (lawless ? "The best attempt, which is not to be trusted:\n" : "") + Law(result);
   out += Entry("Verdict",
                Upper(EnumWords(v1::Verdict_Name(result.verdict()))) + ". " + result.reason()) +
          Evidence(result);

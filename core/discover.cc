@@ -8,18 +8,20 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
-#include "core/estimate/worth.h"
-#include "core/search/assess.h"
-#include "core/search/challenge.h"
+#include "core/paper/published.h"
 #include "core/search/genetic/genetic.h"
-#include "core/search/genetic/published.h"
 #include "core/search/polynomial/polynomial.h"
 #include "core/search/sparse/sparse.h"
+#include "core/select/candidates.h"
+#include "core/select/criterion.h"
+#include "core/select/judge.h"
+#include "core/select/open_questions.h"
+#include "core/select/rivals.h"
+#include "core/select/traces.h"
 
 namespace leastaction {
 namespace {
 
-constexpr size_t kMostWindows = 256;
 constexpr double kSearchShare = 0.75;  // Of the time left; the rest is for refinement.
 constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a stop.
 
@@ -31,9 +33,11 @@ class Discovery {
         options_(options),
         progress_(progress),
         deadline_(deadline),
-        operators_(Operators::FromNames(options.operators)),
+        operators_(Operators::FromNames(options.search == Search::kPolynomial
+                                            ? std::vector<std::string>{"none"}
+                                            : options.operators)),
         prior_(options.prior, motion.coordinates, options.limits),
-        form_(motion, kMostWindows) {
+        form_(motion) {
     result_.ranges = motion.scales;
     result_.notes = motion.notes;
     for (const Term& term : prior_.required) {
@@ -65,7 +69,9 @@ class Discovery {
   }
 
  private:
-  Model AsModel(const WeakFit& fit) const { return Normalised(fit.Terms(), motion_, prior_); }
+  Model AsModel(const WeakFit& fit) const {
+    return Published(Normalised(fit.Terms(), motion_, prior_));
+  }
 
   void Report(Stage stage, double fraction, const Front& front) {
     const auto now = std::chrono::steady_clock::now();
@@ -94,9 +100,7 @@ class Discovery {
     cut_short_ |= context.deadline.passed();
   }
 
-  SearchContext Quiet(const Deadline& deadline) const {
-    return {form_, prior_, deadline, [](double, const Front&) {}};
-  }
+  SearchContext Quiet(const Deadline& deadline) const { return {form_, prior_, deadline}; }
 
   void RunAsPublished() {
     const bool genetic = options_.search == Search::kGenetic;
@@ -113,110 +117,73 @@ class Discovery {
   }
 
   void RunSearches() {
-    std::vector<ColumnPtr> dictionary;
     result_.search = options_.search == Search::kPolynomial ? Search::kPolynomial : Search::kSparse;
     RunStage(Stage::kSearching, 0.05, options_.search == Search::kGenetic ? 0.15 : 0.55,
              [&](const SearchContext& context) {
                if (options_.search == Search::kPolynomial) return SearchPolynomial(context, front_);
-               dictionary = SearchSparse(context, operators_, options_.limits, front_);
+               dictionary_ = SearchSparse(context, operators_, options_.limits, front_);
              });
     if (front_.empty()) return ConcludeWithNothing();
     const auto evolve = [&](double from) {
       result_.search = Search::kGenetic;
       RunStage(Stage::kEvolving, from, 0.85, [&](const SearchContext& context) {
-        SearchGenetic(context, operators_, dictionary, options_.seed, front_);
+        SearchGenetic(context, operators_, dictionary_, options_.seed, front_);
       });
     };
     if (options_.search == Search::kGenetic) evolve(0.15);
     std::optional<Assessment> assessment = AssessFront(0.6);
-    if (assessment && options_.search == Search::kAuto && IsOnlyApproximate(*assessment)) {
+    if (assessment && options_.search == Search::kAuto && IsWorthEvolving(*assessment)) {
       const double before = front_.KneeScore();
       evolve(0.65);
       std::optional<Assessment> evolved =
           front_.KneeScore() < before ? AssessFront(0.85) : std::nullopt;
-      if (evolved && Prefer(evolved->choice.best, assessment->choice.best))
+      if (evolved && ExtraCost(motion_, evolved->choice.apart, assessment->choice.apart) < 0)
         assessment = std::move(evolved);
     }
-    if (!assessment) return ConcludeUnrefined(AsModel(front_.Knee()));
-    if (options_.search == Search::kPolynomial || !operators_.cos)
-      Challenge(Quiet(deadline_), options_.limits, front_, *assessment);
-    Conclude(*assessment);
+    if (!assessment) return ConcludeUnrefined(Normalised(front_.Knee().Terms(), motion_, prior_));
+    if (!operators_.cos && Judge(assessment->evidence).verdict == Verdict::kLawFound) {
+      assessment->evidence.unrestricted =
+          FindUnrestrictedLaw(Quiet(deadline_), options_.limits, front_, assessment->choice);
+    }
+    Conclude(*assessment, deadline_);
   }
 
   std::optional<Assessment> AssessFront(double fraction) {
     Report(Stage::kRefining, fraction, front_);
     if (deadline_.passed()) return std::nullopt;
-    Assessment assessment = Assess(Quiet(deadline_), operators_, front_);
+    Assessment assessment = Assess(Quiet(deadline_), operators_, dictionary_, front_);
     return deadline_.passed() ? std::nullopt : std::optional(std::move(assessment));
   }
 
-  // A stand-in may explain the accelerations and yet forecast too badly to be called approximate.
-  // Noise explains neither.
-  bool IsOnlyApproximate(const Assessment& assessment) const {
-    if (assessment.judgement.verdict != Verdict::kNoLaw)
-      return assessment.judgement.verdict == Verdict::kApproximate;
-    return assessment.validation.moves &&
-           assessment.choice.best.training.misfit.noise <
-               0.5 * assessment.choice.best.training.misfit.total &&
-           front_.Members().back()->loss < 0.05 && form_.windows() >= 60;
+  bool IsWorthEvolving(const Assessment& assessment) const {
+    return MayLackAFunction(assessment.evidence) &&
+           front_.Members().back()->loss < policy::kHopefulLoss;
   }
 
-  void ConcludeWithNothing() {
-    result_.judgement.reason = "The search reached no model with a positive mass.";
-  }
+  void ConcludeWithNothing() { result_.judgement = JudgeNothing(); }
 
   void ConcludeUnrefined(const Model& model) {
     const bool stopped = deadline_.passed();
     const Deadline deadline = stopped ? Deadline({}, kGraceSeconds) : deadline_;
-    const Assessment assessment = AssessUnrefined(Quiet(deadline), model);
-    Adopt(assessment, deadline);
-    if (result_.judgement.verdict == Verdict::kLawFound &&
-        (stopped || !IsAtFloor(assessment.choice.best.training.misfit, false))) {
-      result_.judgement = {
-          Verdict::kApproximate,
-          stopped ? "The model forecasts held-out samples, but the fit was stopped before it was "
-                    "refined."
-                  : "The model forecasts held-out samples, but its errors are more than noise."};
-    }
+    Assessment assessment = AssessUnrefined(Quiet(deadline), model);
+    assessment.evidence.stopped = stopped;
+    Conclude(assessment, deadline);
   }
 
-  // Runs `final_fit` beside the long forecast and the front.
-  void Adopt(
-      const Assessment& assessment, const Deadline& deadline,
-      const std::function<void()>& final_fit = [] {}) {
-    const Shot& chosen = assessment.choice.best.training;
-    result_.model = chosen.model;
-    result_.judgement = assessment.judgement;
-    result_.validation = assessment.validation;
+  void Conclude(const Assessment& assessment, const Deadline& deadline) {
+    result_.model = Published(assessment.model);
+    result_.judgement = Judge(assessment.evidence);
+    result_.validation = assessment.evidence.forecasts.validation;
     Report(Stage::kValidating, 0.9, front_);
-    InParallel({final_fit,
+    InParallel({[&] { result_.front = HeldOutFront(Quiet(deadline), front_, assessment); },
                 [&] {
                   if (!deadline.passed())
-                    result_.forecast = ForecastToTheEnd(motion_, chosen, deadline);
-                },
-                [&] { result_.front = HeldOutFront(Quiet(deadline), front_, assessment); }});
-  }
-
-  void Conclude(const Assessment& assessment) {
-    if (assessment.judgement.verdict == Verdict::kNoLaw) return Adopt(assessment, deadline_);
-    Model model;
-    Adopt(assessment, deadline_,
-          [&] { model = FinalFit(motion_, assessment.choice.best, deadline_).model; });
-    const bool undetermined = std::ranges::any_of(model.terms, [&](const Term& term) {
-      return term.kind == TermKind::kLagrangian && !prior_.Requires(term) &&
-             term.standard_error > 0.5 * std::abs(term.coefficient);
-    });
-    if (undetermined && result_.judgement.verdict == Verdict::kLawFound) {
-      result_.judgement = {Verdict::kApproximate,
-                           "The model forecasts held-out samples, but the data does not determine "
-                           "all of its terms."};
-    }
-    std::ranges::copy(OpenQuestions(motion_, model), std::back_inserter(result_.notes));
-    if (deadline_.passed()) return;
-    const int size = CountParameters(assessment.choice.best.training.model.terms);
-    *std::ranges::find(result_.front, size, &Candidate::size) = {
-        model, CountParameters(model.terms), assessment.validation.relative_error};
-    result_.model = std::move(model);
+                    result_.forecast =
+                        ForecastToTheEnd(motion_, assessment.choice.best(), deadline);
+                }});
+    if (result_.judgement.verdict == Verdict::kNoLaw || !assessment.evidence.refined) return;
+    result_.oscillations = assessment.oscillations;
+    std::ranges::copy(OpenQuestions(motion_, *result_.model), std::back_inserter(result_.notes));
   }
 
   const Motion& motion_;
@@ -227,6 +194,7 @@ class Discovery {
   const Prior prior_;
   const WeakForm form_;
   Front front_{form_};
+  std::vector<ColumnPtr> dictionary_;
   Result result_;
   Progress last_;
   std::chrono::steady_clock::time_point last_report_;

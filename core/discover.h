@@ -16,8 +16,9 @@
 #include "core/estimate/findings.h"
 #include "core/estimate/prior_options.h"
 #include "core/mechanics/model.h"
-#include "core/motion/recording.h"
+#include "core/mechanics/oscillations.h"
 #include "core/motion/scale.h"
+#include "core/reading/recording.h"
 
 namespace leastaction {
 
@@ -66,6 +67,7 @@ struct Result {
   std::vector<std::string> notes;
   Search search = Search::kSparse;  // The last one that ran.
   StopReason stop_reason = StopReason::kFinished;
+  SmallOscillations oscillations;  // Empty for a model that was not refined, or is no law at all.
 };
 
 // Throws InputError where an option or the recording cannot be used. Thread-safe.

@@ -1,4 +1,5 @@
 find_package(benchmark REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(GTest REQUIRED)
 find_package(hwy REQUIRED)
@@ -17,7 +18,7 @@ function(add_suite name folder)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 endfunction()
 
-add_suite(core_test core leastaction_core fmt::fmt hwy::hwy rapidcheck)
+add_suite(core_test core leastaction_core fmt::fmt hwy::hwy rapidcheck Eigen3::Eigen)
 add_suite(server_test server leastaction_server)
 
 add_executable(evaluator_bench bench/evaluator_bench.cc)

@@ -24,12 +24,11 @@ double MassAtRest(const Term& term, int i, const Motion& motion) {
 // The factor for the terms of one part.
 double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion& motion,
                    const Prior& prior) {
-  for (const Term* term : terms) {
-    if (term->kind == TermKind::kForce) return 1 / term->coefficient;
-  }
-  for (int i = 0; i < motion.size(); ++i) {
-    // After the search the force has no term, and the scale is already physical.
-    if ((part >> i & 1) != 0 && !motion.coordinates[i].force.empty()) return 1;
+  for (Term* term : terms) {
+    if (term->kind != TermKind::kForce || !prior.Requires(*term)) continue;
+    // A force that was recorded with the opposite sign keeps that sign, and the masses theirs.
+    term->fixed = true;
+    return 1 / std::abs(term->coefficient);
   }
   for (const Term& known : prior.required) {
     for (const Term* term : terms) {
@@ -55,6 +54,13 @@ double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion&
   return total > 0 ? 1 / total : 1;
 }
 
+double ZeroOf(const Model& model, int i) {
+  const auto zero = std::ranges::find_if(model.terms, [&](const Term& term) {
+    return term.SameShape({.kind = TermKind::kSensor, .shape = 1.0, .column = i});
+  });
+  return zero == model.terms.end() ? 0 : zero->coefficient;
+}
+
 }  // namespace
 
 Model Normalised(std::vector<Term> terms, const Motion& motion, const Prior& prior) {
@@ -62,17 +68,20 @@ Model Normalised(std::vector<Term> terms, const Motion& motion, const Prior& pri
   for (const uint32_t part : UncoupledParts(terms, motion.size())) {
     std::vector<Term*> members;
     for (Term& term : terms) {
-      if ((CoordinatesIn(term.shape) & part) != 0) members.push_back(&term);
+      if (term.kind != TermKind::kSensor && (CoordinatesIn(term.shape) & part) != 0)
+        members.push_back(&term);
     }
     const double factor = ChooseScale(members, part, motion, prior);
     if (!std::isnormal(factor)) continue;
     for (Term* term : members) {
       term->coefficient *= factor;
       term->standard_error *= std::abs(factor);
-      if (term->fixed && std::abs(term->coefficient - 0.5) < 1e-14) term->coefficient = 0.5;
+      if (const double round = std::round(2 * term->coefficient) / 2;
+          term->fixed && std::abs(term->coefficient - round) < 1e-14)
+        term->coefficient = round;
     }
   }
-  std::erase_if(terms, [](const Term& term) { return term.kind == TermKind::kForce; });
+
   for (Term& term : terms) {
     for (const Term& known : prior.required) {
       if (known.fixed && known.SameShape(term)) term = known;
@@ -80,6 +89,40 @@ Model Normalised(std::vector<Term> terms, const Motion& motion, const Prior& pri
   }
   SortTerms(terms);
   return {motion.coordinates, std::move(terms)};
+}
+
+Model Published(Model model) {
+  // A coordinate keeps its column's zero, so a sensor's zero moves into the law.
+  Series zeros;
+  for (int i = 0; i < model.size(); ++i) zeros.push_back(ZeroOf(model, i));
+  std::erase_if(model.terms, [&](const Term& term) {
+    const bool zero = term.kind == TermKind::kSensor && term.shape.is_constant();
+    if (zero && term.standard_error > 0)
+      model.constants.push_back({std::abs(term.coefficient), term.standard_error});
+    return zero;
+  });
+  for (Term& term : model.terms) {
+    if (term.kind == TermKind::kForce || term.shape.op() == Op::kVariable) continue;
+    const auto [factor, shape] =
+        SplitCoefficient(Substitute(term.shape, [&](Variable x) -> std::optional<Expr> {
+          if (x.quantity != Quantity::kPosition || zeros[x.coordinate] == 0) return std::nullopt;
+          return Expr(x) + Expr::Tunable(-zeros[x.coordinate]);
+        }));
+    term.shape = shape;
+    term.coefficient *= factor.root().value;
+  }
+  if (std::ranges::count(model.terms, TermKind::kForce, &Term::kind) > 0)
+    model.forces = AppliedForces(model);
+  for (int i = 0; i < model.size(); ++i) {
+    Expr shown = Position(i);
+    for (const Term& term : model.terms) {
+      if (term.kind == TermKind::kSensor && term.column == i)
+        shown = shown + term.coefficient * term.shape;
+    }
+    if (shown != Position(i)) model.sensors.push_back({model.coordinates[i].header, shown});
+  }
+  std::erase_if(model.terms, [](const Term& term) { return term.kind > TermKind::kDissipation; });
+  return model;
 }
 
 }  // namespace leastaction

@@ -58,6 +58,12 @@ bool Contains(const Expr& expr, Op op) {
   return std::ranges::any_of(expr.nodes(), [&](const Node& node) { return node.op == op; });
 }
 
+bool Contains(const Expr& expr, Variable variable) {
+  return std::ranges::any_of(expr.nodes(), [&](const Node& node) {
+    return node.op == Op::kVariable && node.value == variable.id();
+  });
+}
+
 bool IsFinite(const Expr& expr) {
   return std::ranges::all_of(expr.nodes(), [](const Node& n) { return std::isfinite(n.value); });
 }
@@ -107,8 +113,14 @@ Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree) {
   });
 }
 
+Expr Substitute(const Expr& expr, const std::function<std::optional<Expr>(Variable)>& value_of) {
+  return Rewrite(expr, [&](const Node& node, size_t) {
+    return node.op == Op::kVariable ? value_of(node.variable()) : std::nullopt;
+  });
+}
+
 Expr Derivative(const Expr& expr, Variable variable) {
-  if ((CoordinatesIn(expr, variable.quantity) >> variable.coordinate & 1) == 0) return 0.0;
+  if (!Contains(expr, variable)) return 0.0;
   if (expr.op() == Op::kVariable) return 1.0;
   const std::vector<Expr> operands = expr.Children();
   if (expr.op() == Op::kPow && operands[0].op() == Op::kAbs) {

@@ -20,6 +20,7 @@ uint32_t CoordinatesIn(const Expr& expr, Quantity quantity);
 uint32_t CoordinatesIn(const Expr& expr);
 
 bool Contains(const Expr& expr, Op op);
+bool Contains(const Expr& expr, Variable variable);
 bool IsFinite(const Expr& expr);
 
 // The largest size of any exponent, also of a fitted one, which is held as exp(k*log(x)).
@@ -31,6 +32,9 @@ using Replacement = std::function<std::optional<Expr>(const Node& node, size_t i
 Expr Rewrite(const Expr& expr, const Replacement& replace);
 
 Expr WithSubtree(const Expr& expr, size_t index, const Expr& subtree);
+
+// Puts an expression in place of each variable for which `value_of` gives one.
+Expr Substitute(const Expr& expr, const std::function<std::optional<Expr>(Variable)>& value_of);
 
 Expr Derivative(const Expr& expr, Variable variable);
 

@@ -59,7 +59,7 @@ class Tape::Compiler {
         if (leaf == Code::kConstant) {
           program_.constants.push_back(entries_[i].constant);
         } else {
-          program_.used_inputs.push_back(static_cast<uint32_t>(entries_[i].constant));
+          program_.used_inputs.push_back(Variable::FromId(static_cast<int>(entries_[i].constant)));
         }
       }
     }

@@ -136,15 +136,12 @@ void Evaluator::Load(const Program& program, size_t most) {
   for (size_t k = 0; k < program.registers; ++k) sources_[k] = targets_[k] = Own(k);
   uint32_t next = 0;
   for (const double constant : program.constants) std::fill_n(Own(next++), width_, constant);
-  input_registers_.clear();
-  for (const uint32_t i : program.used_inputs) {
-    if (i >= input_registers_.size()) input_registers_.resize(i + 1, kUnused);
-    input_registers_[i] = next++;
-  }
+  input_places_.Clear();
+  for (const Variable x : program.used_inputs) input_places_[x] = ++next;
 }
 
-void Evaluator::Fill(size_t i, double value) {
-  if (Uses(i)) std::fill_n(input(i), width_, value);
+void Evaluator::Fill(Variable x, double value) {
+  if (Uses(x)) std::fill_n(input(x), width_, value);
 }
 
 void Evaluator::Run(size_t count) {

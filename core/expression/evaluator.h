@@ -21,14 +21,14 @@ class Evaluator {
   void Load(const Program& program, size_t most);
 
   // Null for an input that the program does not use.
-  double* input(size_t i) { return Uses(i) ? Own(input_registers_[i]) : nullptr; }
+  double* input(Variable x) { return Uses(x) ? Own(RegisterOf(x)) : nullptr; }
   // Outputs follow one another at a distance of Padded(most).
   const double* output(size_t j) { return Own(program_->first_output() + j); }
 
   // Gives the input the same value in all samples.
-  void Fill(size_t i, double value);
-  void ReadFrom(size_t i, const double* values) {
-    if (Uses(i)) sources_[input_registers_[i]] = values;
+  void Fill(Variable x, double value);
+  void ReadFrom(Variable x, const double* values) {
+    if (Uses(x)) sources_[RegisterOf(x)] = values;
   }
   void WriteTo(size_t j, double* values) {
     sources_[program_->first_output() + j] = targets_[program_->first_output() + j] = values;
@@ -37,19 +37,16 @@ class Evaluator {
   void Run(size_t count);
 
  private:
-  static constexpr uint32_t kUnused = UINT32_MAX;
-
-  bool Uses(size_t i) const {
-    return i < input_registers_.size() && input_registers_[i] != kUnused;
-  }
+  bool Uses(Variable x) const { return input_places_.At(x) != 0; }
+  size_t RegisterOf(Variable x) const { return input_places_.At(x) - 1; }
   double* Own(size_t index) { return memory_ + index * width_; }
 
   const Program* program_ = nullptr;
   size_t width_ = 0;
   size_t capacity_ = 0;
-  std::unique_ptr<double[]> storage_;  // NOLINT(*-avoid-c-arrays): left uninitialised
-  double* memory_ = nullptr;           // The aligned part of it.
-  std::vector<uint32_t> input_registers_;
+  std::unique_ptr<double[]> storage_;   // NOLINT(*-avoid-c-arrays): left uninitialised
+  double* memory_ = nullptr;            // The aligned part of it.
+  ByVariable<uint32_t> input_places_;   // Registers, counted from one.
   std::vector<const double*> sources_;  // By register.
   std::vector<double*> targets_;
 };

@@ -7,6 +7,7 @@
 // and products flattened and sorted, like terms merged, constants folded.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <functional>
@@ -30,14 +31,25 @@ enum class Op : uint8_t {
   kSign
 };
 
-enum class Quantity : uint8_t { kPosition, kVelocity, kAcceleration, kForce };
+enum class Quantity : uint8_t {
+  kPosition,
+  kVelocity,
+  kAcceleration,
+  kForce,  // Measured, on that coordinate.
+  kInput,  // Measured, and acting as the model's forces say.
+  kTime,
+  kParameter,
+};
 
 struct Variable {
   Quantity quantity = Quantity::kPosition;
-  int coordinate = 0;
+  int coordinate = 0;  // Or the number of the input or parameter.
 
   int id() const { return static_cast<int>(quantity) * 64 + coordinate; }
-  static Variable FromId(int id) { return {static_cast<Quantity>(id / 64), id % 64}; }
+  static Variable FromId(int id) {
+    const int quantity = std::min(id / 64, static_cast<int>(Quantity::kParameter));
+    return {static_cast<Quantity>(quantity), id - 64 * quantity};
+  }
   bool operator==(const Variable&) const = default;
 };
 
@@ -98,6 +110,7 @@ inline Expr Position(int i) { return Expr(Variable{Quantity::kPosition, i}); }
 inline Expr Velocity(int i) { return Expr(Variable{Quantity::kVelocity, i}); }
 inline Expr Acceleration(int i) { return Expr(Variable{Quantity::kAcceleration, i}); }
 inline Expr Force(int i) { return Expr(Variable{Quantity::kForce, i}); }
+inline Expr Time() { return Expr(Variable{Quantity::kTime}); }
 
 inline Expr operator+(const Expr& a, const Expr& b) { return Sum({a, b}); }
 inline Expr operator*(const Expr& a, const Expr& b) { return Product({a, b}); }

@@ -27,8 +27,9 @@ constexpr double kLargestExponent = 1000;
 
 class Parser {
  public:
-  Parser(std::string_view text, std::span<const std::string> names, const Limits& limits)
-      : text_(text), names_(names), limits_(limits) {}
+  Parser(std::string_view text, std::span<const std::string> names, const Limits& limits,
+         std::optional<std::span<const std::string>> inputs = std::nullopt)
+      : text_(text), names_(names), inputs_(inputs), limits_(limits) {}
 
   Expr Whole() {
     Expr expr = ReadSum();
@@ -128,6 +129,17 @@ class Parser {
     return value;
   }
 
+  std::optional<Expr> SignalNamed(std::string_view word) const {
+    if (!inputs_) return std::nullopt;
+    for (int k = 0; k < std::ssize(*inputs_); ++k) {
+      if (word == (*inputs_)[k]) return Expr(Variable{Quantity::kInput, k});
+    }
+    for (int i = 0; i < std::ssize(names_); ++i) {
+      if (word == "u_" + names_[i]) return Force(i);
+    }
+    return word == "t" ? std::optional(Time()) : std::nullopt;
+  }
+
   Expr ReadName() {
     const size_t start = at_;
     while (at_ < text_.size() &&
@@ -139,6 +151,7 @@ class Parser {
       if (word == names_[i]) return Position(i);
       if (word == names_[i] + "_dot") return Velocity(i);
     }
+    if (const std::optional<Expr> signal = SignalNamed(word)) return *signal;
     if (word == "pi") return std::numbers::pi;
     if (word == "sqrt") return Sqrt(ReadBracketed());
     for (const auto& [name, op] : kFunctions) {
@@ -151,6 +164,7 @@ class Parser {
 
   std::string_view text_;
   std::span<const std::string> names_;
+  std::optional<std::span<const std::string>> inputs_;  // Only in a force.
   const Limits& limits_;
   size_t at_ = 0;
   size_t depth_ = 0;
@@ -161,6 +175,11 @@ class Parser {
 
 Expr Parse(std::string_view text, std::span<const std::string> names, const Limits& limits) {
   return Parser(text, names, limits).Whole();
+}
+
+Expr ParseForce(std::string_view text, std::span<const std::string> names,
+                std::span<const std::string> inputs, const Limits& limits) {
+  return Parser(text, names, limits, inputs).Whole();
 }
 
 }  // namespace leastaction

@@ -72,8 +72,11 @@ class Printer {
   }
 
   std::string Name(Variable variable) const {
-    const std::string& name = names_[variable.coordinate];
-    const auto order = static_cast<size_t>(variable.quantity);
+    if (variable.quantity == Quantity::kTime) return "t";
+    if (variable.quantity == Quantity::kParameter) return fmt::format("p{}", variable.coordinate);
+    const bool input = variable.quantity == Quantity::kInput;
+    const std::string& name = (input ? options_.inputs : names_)[variable.coordinate];
+    const size_t order = input ? 0 : static_cast<size_t>(variable.quantity);
     if (!latex_) {
       constexpr std::array kSuffix{"", "_dot", "_ddot"};
       return variable.quantity == Quantity::kForce ? "u_" + name : name + kSuffix[order];

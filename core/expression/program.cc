@@ -7,7 +7,7 @@
 
 namespace leastaction {
 
-void Program::Run(std::span<const double* const> inputs, std::span<double* const> outputs,
+void Program::Run(const ByVariable<const double*>& inputs, std::span<double* const> outputs,
                   size_t count) const {
   constexpr size_t kBatch = 128;
   // Each thread keeps its registers, so a run allocates only when it is the largest so far.
@@ -16,28 +16,28 @@ void Program::Run(std::span<const double* const> inputs, std::span<double* const
   const size_t whole = count / Evaluator::kGroup * Evaluator::kGroup;
   // The last few samples are copied, since a whole group would reach past the caller's arrays.
   if (whole < count) {
-    for (const uint32_t i : used_inputs) {
-      double* group = evaluator.input(i);
+    for (const Variable x : used_inputs) {
+      double* group = evaluator.input(x);
       for (size_t k = 0; k < Evaluator::kGroup; ++k)
-        group[k] = inputs[i][std::min(whole + k, count - 1)];
+        group[k] = inputs.At(x)[std::min(whole + k, count - 1)];
     }
     evaluator.Run(Evaluator::kGroup);
     for (size_t j = 0; j < output_count; ++j)
       std::copy_n(evaluator.output(j), count - whole, outputs[j] + whole);
   }
   for (size_t done = 0; done < whole; done += kBatch) {
-    for (const uint32_t i : used_inputs) evaluator.ReadFrom(i, inputs[i] + done);
+    for (const Variable x : used_inputs) evaluator.ReadFrom(x, inputs.At(x) + done);
     for (size_t j = 0; j < output_count; ++j) evaluator.WriteTo(j, outputs[j] + done);
     evaluator.Run(std::min(kBatch, whole - done));
   }
 }
 
-void Program::RunOne(std::span<const double> inputs, std::span<double> outputs) const {
+void Program::RunOne(const ByVariable<double>& inputs, std::span<double> outputs) const {
   thread_local std::vector<double> storage;
   storage.resize(std::max<size_t>(storage.size(), registers));
   double* const memory = storage.data();
   double* next = std::ranges::copy(constants, memory).out;
-  for (const uint32_t i : used_inputs) *next++ = inputs[i];
+  for (const Variable x : used_inputs) *next++ = inputs.At(x);
   for (const Instruction& step : instructions) {
     const double left = memory[step.left];
     if (step.code == Code::kSinCos) memory[step.third] = std::cos(left);

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/expression/expr.h"
+#include "core/expression/by_variable.h"
 
 namespace leastaction {
 
@@ -41,18 +41,18 @@ struct Program {
     uint32_t target, left, right, third;
   };
 
-  // inputs[i] and outputs[j] each point at `count` numbers, and no output overlaps anything else.
+  // The inputs and outputs each point at `count` numbers, and no output overlaps anything else.
   // Unused inputs may be null.
-  void Run(std::span<const double* const> inputs, std::span<double* const> outputs,
+  void Run(const ByVariable<const double*>& inputs, std::span<double* const> outputs,
            size_t count) const;
 
   // One sample, in scalar arithmetic.
-  void RunOne(std::span<const double> inputs, std::span<double> outputs) const;
+  void RunOne(const ByVariable<double>& inputs, std::span<double> outputs) const;
 
   size_t first_output() const { return constants.size() + used_inputs.size(); }
 
   std::vector<double> constants;
-  std::vector<uint32_t> used_inputs;
+  std::vector<Variable> used_inputs;
   std::vector<Instruction> instructions;
   uint32_t output_count = 0;
   uint32_t registers = 0;

@@ -6,10 +6,7 @@
 
 namespace leastaction {
 
-Tape::Tape(int coordinates)
-    : coordinates_(coordinates),
-      buckets_(256, kNone),
-      rates_(4 * static_cast<size_t>(coordinates)) {
+Tape::Tape() : buckets_(256, kNone) {
   entries_.reserve(128);
   Constant(0);
   Constant(1);
@@ -42,14 +39,7 @@ Tape::Value Tape::Constant(double value) {
 }
 
 Tape::Value Tape::Input(Variable variable) {
-  const int index = static_cast<int>(variable.quantity) * coordinates_ + variable.coordinate;
-  return Intern({.code = Code::kInput, .constant = static_cast<double>(index)});
-}
-
-Tape::Value Tape::ExtraInput(size_t index) {
-  index += 4 * static_cast<size_t>(coordinates_);
-  if (index >= rates_.size()) rates_.resize(index + 1);
-  return Intern({.code = Code::kInput, .constant = static_cast<double>(index)});
+  return Intern({.code = Code::kInput, .constant = static_cast<double>(variable.id())});
 }
 
 Tape::Value Tape::Record(Code code, Value left, Value right) {
@@ -111,17 +101,11 @@ Tape::Value Tape::Power(Value base, double exponent) {
   return Mul(Mul(half, half), std::fmod(whole, 2) == 1 ? base : kOne);
 }
 
-Tape::Value Tape::Insert(const Expr& expr, std::span<const Parameter> parameters) {
-  const auto leaf = [&](const Node& node) {
-    if (node.op == Op::kVariable) return Input(node.variable());
-    const auto found = std::ranges::find(parameters, std::abs(node.value), &Parameter::magnitude);
-    if (!node.tunable || found == parameters.end()) return Constant(node.value);
-    return node.value < 0 ? Sub(kZero, found->value) : found->value;
-  };
+Tape::Value Tape::Insert(const Expr& expr) {
   std::vector<Value> stack;
   for (const Node& node : expr.nodes()) {
     if (node.arity == 0) {
-      stack.push_back(leaf(node));
+      stack.push_back(node.op == Op::kVariable ? Input(node.variable()) : Constant(node.value));
     } else if (node.arity == 1) {
       Value& x = stack.back();
       x = node.op == Op::kPow ? Power(x, node.value) : Call(CodeOf(node.op), x);
@@ -135,14 +119,21 @@ Tape::Value Tape::Insert(const Expr& expr, std::span<const Parameter> parameters
   return stack.back();
 }
 
-Tape::Value Tape::Derivative(Value of, Value input) {
+Tape::Value Tape::Derivative(Value of, Variable by) {
+  const Value input = Input(by);
+  auto rates =
+      std::ranges::find_if(rates_, [&](const auto& known) { return known.first == input; });
+  if (rates == rates_.end()) rates = rates_.insert(rates, {input, {}});
+  rates->second.resize(entries_.size(), kNone);
+  return Differentiate(of, input, rates->second);
+}
+
+Tape::Value Tape::Differentiate(Value of, Value input, std::vector<Value>& known) {
   const Entry entry = entries_[of];
   if (entry.is_leaf()) return of == input ? kOne : kZero;
-  std::vector<Value>& known = rates_[static_cast<size_t>(entries_[input].constant)];
-  if (known.size() <= of) known.resize(entries_.size(), kNone);
   if (known[of] == kNone) {
-    const Value left = Derivative(entry.left, input);
-    const Value right = Derivative(entry.right, input);
+    const Value left = Differentiate(entry.left, input, known);
+    const Value right = Differentiate(entry.right, input, known);
     known[of] = left == kZero && right == kZero ? kZero : ChainRule(of, left, right);
   }
   return known[of];

@@ -1,10 +1,9 @@
 #include "core/mechanics/dynamics.h"
 
+#include "core/mechanics/euler_lagrange.h"
+
 namespace leastaction {
 namespace {
-
-Variable Q(int i) { return {Quantity::kPosition, i}; }
-Variable V(int i) { return {Quantity::kVelocity, i}; }
 
 void Factorise(Tape& tape, std::vector<Dynamics::Values>& matrix) {
   for (size_t j = 0; j < matrix.size(); ++j) {
@@ -20,37 +19,53 @@ void Factorise(Tape& tape, std::vector<Dynamics::Values>& matrix) {
 
 }  // namespace
 
-Dynamics::Dynamics(Tape& tape, const Model& model, const Values& coefficients,
-                   std::span<const Tape::Parameter> parameters) {
+Dynamics::Dynamics(Tape& tape, const Rig& rig) {
+  const Model& model = rig.model();
   const int n = model.size();
   Tape::Value lagrangian = Tape::kZero;
   Tape::Value dissipation = Tape::kZero;
+  Tape::Value work = Tape::kZero;
   for (size_t k = 0; k < model.terms.size(); ++k) {
     const Term& term = model.terms[k];
+    if (term.kind == TermKind::kSensor) continue;
+    const Rig::Part& part = rig.parts()[k];
+    const Tape::Value coefficient = tape.Insert(part.coefficient);
     if (term.IsDryFriction()) {
-      DryContact contact{coefficients[k], tape.Insert(term.shape.Argument(), parameters)};
-      for (int i = 0; i < n; ++i) contact.direction.push_back(tape.Derivative(contact.slip, V(i)));
+      DryContact contact{coefficient, tape.Insert(part.shape.Argument())};
+      for (int i = 0; i < n; ++i)
+        contact.direction.push_back(tape.Derivative(contact.slip, VelocityOf(i)));
       contacts.push_back(std::move(contact));
       continue;
     }
-    Tape::Value& total = term.kind == TermKind::kDissipation ? dissipation : lagrangian;
-    total = tape.Add(total, tape.Mul(coefficients[k], tape.Insert(term.shape, parameters)));
+    Tape::Value& total = term.kind == TermKind::kDissipation ? dissipation
+                         : term.kind == TermKind::kForce     ? work
+                                                             : lagrangian;
+    total = tape.Add(total, tape.Mul(coefficient, tape.Insert(part.shape)));
   }
+  const EulerLagrange derived(tape, n, lagrangian, dissipation);
+  const std::vector<Expr> applied =
+      work == Tape::kZero ? AppliedForces(model) : std::vector<Expr>();
   mass_.resize(n);
   for (int i = 0; i < n; ++i) {
-    const Tape::Value momentum = tape.Derivative(lagrangian, V(i));
-    Tape::Value sum = tape.Derivative(lagrangian, Q(i));
-    sum = tape.Sub(sum, tape.Derivative(dissipation, V(i)));
-    if (!model.coordinates[i].force.empty()) sum = tape.Add(sum, tape.Input({Quantity::kForce, i}));
-    for (int j = 0; j < n; ++j) {
-      const Tape::Value slope = tape.Derivative(momentum, Q(j));
-      sum = tape.Sub(sum, tape.Mul(slope, tape.Input(V(j))));
-      if (j <= i) mass_[i].push_back(tape.Derivative(momentum, V(j)));
-    }
-    force.push_back(sum);
+    const Tape::Value net = derived.NetForce(i);
+    force.push_back(tape.Add(
+        net, applied.empty() ? tape.Derivative(work, PositionOf(i)) : tape.Insert(applied[i])));
+    for (int j = 0; j <= i; ++j) mass_[i].push_back(derived.Mass(i, j));
   }
   factor_ = mass_;
   Factorise(tape, factor_);
+}
+
+void Dynamics::Rub(Tape& tape, const DryContact& contact, Tape::Value grip, Values& forces) {
+  const Tape::Value friction = tape.Mul(contact.strength, grip);
+  for (size_t i = 0; i < forces.size(); ++i)
+    forces[i] = tape.Sub(forces[i], tape.Mul(friction, contact.direction[i]));
+}
+
+Dynamics::Values Dynamics::InversePivots() const {
+  Values pivots;
+  for (size_t i = 0; i < factor_.size(); ++i) pivots.push_back(factor_[i][i]);
+  return pivots;
 }
 
 Dynamics::Values Dynamics::Solve(Tape& tape, Values right) const {
@@ -66,7 +81,7 @@ Dynamics::Values Dynamics::Solve(Tape& tape, Values right) const {
 }
 
 Dynamics::Values Dynamics::SolveSlope(Tape& tape, const Values& right, const Values& solved,
-                                      Tape::Value input) const {
+                                      Variable input) const {
   Values change;
   for (size_t i = 0; i < right.size(); ++i) {
     Tape::Value sum = tape.Derivative(right[i], input);

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/expression/tape.h"
-#include "core/mechanics/model.h"
+#include "core/mechanics/rig.h"
 
 namespace leastaction {
 
@@ -19,16 +18,22 @@ struct Dynamics {
     Values direction;
   };
 
-  // The terms' coefficients are taken from `coefficients`, one for each.
-  Dynamics(Tape& tape, const Model& model, const Values& coefficients,
-           std::span<const Tape::Parameter> parameters = {});
+  Dynamics(Tape& tape, const Rig& rig);
+
+  // Takes the contact's friction from `forces`, where `grip` stands for the sign of its slip.
+  static void Rub(Tape& tape, const DryContact& contact, Tape::Value grip, Values& forces);
+
+  Tape::Value Mass(size_t i) const { return mass_[i][i]; }
+  // All are positive where M is positive definite.
+  Values InversePivots() const;
 
   // M⁻¹ · right
   Values Solve(Tape& tape, Values right) const;
   // The derivative by `input` of `solved`, which is M⁻¹ · right. It needs no second factorisation.
-  Values SolveSlope(Tape& tape, const Values& right, const Values& solved, Tape::Value input) const;
+  Values SolveSlope(Tape& tape, const Values& right, const Values& solved, Variable input) const;
 
   Values force;
+
   std::vector<DryContact> contacts;
 
  private:

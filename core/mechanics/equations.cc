@@ -2,34 +2,21 @@
 
 #include <algorithm>
 
-#include "core/expression/algebra.h"
+#include "core/expression/symbols.h"
+#include "core/mechanics/euler_lagrange.h"
 
 namespace leastaction {
-namespace {
-
-Expr ByPosition(const Expr& expr, int i) {
-  return Expand(Derivative(expr, {Quantity::kPosition, i}));
-}
-Expr ByVelocity(const Expr& expr, int i) {
-  return Expand(Derivative(expr, {Quantity::kVelocity, i}));
-}
-
-}  // namespace
 
 Equations DeriveEquations(const Model& model) {
-  const Expr lagrangian = model.Total(TermKind::kLagrangian);
-  const Expr dissipation = model.Total(TermKind::kDissipation);
+  Symbols symbols;
+  const EulerLagrange derived(symbols, model.size(), model.Total(TermKind::kLagrangian),
+                              model.Total(TermKind::kDissipation));
+  const std::vector<Expr> applied = AppliedForces(model);
   Equations equations;
   for (int i = 0; i < model.size(); ++i) {
-    const Expr momentum = ByVelocity(lagrangian, i);
-    std::vector<Expr> force{ByPosition(lagrangian, i), -ByVelocity(dissipation, i)};
-    if (!model.coordinates[i].force.empty()) force.push_back(Force(i));
     equations.mass.emplace_back();
-    for (int j = 0; j < model.size(); ++j) {
-      equations.mass.back().push_back(ByVelocity(momentum, j));
-      force.push_back(-(ByPosition(momentum, j) * Velocity(j)));
-    }
-    equations.force.push_back(Expand(Sum(force)));
+    for (int j = 0; j < model.size(); ++j) equations.mass.back().push_back(derived.Mass(i, j));
+    equations.force.push_back(derived.NetForce(i) + applied[i]);
   }
   return equations;
 }
@@ -51,21 +38,20 @@ std::vector<std::string> PrintEquations(const Equations& equations,
 }
 
 std::vector<Conserved> ConservedQuantities(const Model& model) {
-  const Expr lagrangian = model.Total(TermKind::kLagrangian);
-  std::vector<Conserved> conserved{{"energy"}};
-  std::vector<Expr> energy{-lagrangian};
+  Symbols symbols;
+  const EulerLagrange derived(symbols, model.size(), model.Total(TermKind::kLagrangian), Expr());
+  std::vector<Conserved> conserved{{"energy", derived.Energy()}};
   std::vector<Expr> momenta, slopes;
   for (int i = 0; i < model.size(); ++i) {
-    const Expr momentum = ByVelocity(lagrangian, i);
-    energy.push_back(Velocity(i) * momentum);
-    if (Expr slope = ByPosition(lagrangian, i); slope.is_zero()) {
+    const Expr momentum = derived.Momentum(i);
+    if (Expr slope = derived.Force(i); slope.is_zero()) {
       conserved.push_back({"momentum of " + model.coordinates[i].name, momentum});
     } else {
       momenta.push_back(momentum);
       slopes.push_back(std::move(slope));
     }
   }
-  conserved[0].value = Expand(Sum(energy));
+
   if (!slopes.empty() && Sum(slopes).is_zero())
     conserved.push_back({"total momentum", Sum(momenta)});
   return conserved;

@@ -18,12 +18,9 @@ constexpr size_t kMostSteps = 20'000'000;
 // The slope of the state (positions, then velocities).
 class Slope {
  public:
-  Slope(const Model& model, const ForceSeries& forces)
-      : n_(model.size()), forces_(forces), inputs_(4 * n_) {
-    Tape tape(model.size());
-    Dynamics::Values coefficients;
-    for (const Term& term : model.terms) coefficients.push_back(tape.Constant(term.coefficient));
-    const Dynamics dynamics(tape, model, coefficients);
+  Slope(const Model& model, const ForceSeries& forces) : n_(model.size()), forces_(forces) {
+    Tape tape;
+    const Dynamics dynamics(tape, Rig(model, Rig::Freedom::kNone));
     Dynamics::Values outputs = dynamics.Solve(tape, dynamics.force);
     for (const Dynamics::DryContact& contact : dynamics.contacts) {
       outputs.insert(outputs.end(), {contact.strength, contact.slip});
@@ -38,7 +35,8 @@ class Slope {
   void set_grip_time(double seconds) { grip_time_ = seconds; }
 
   void operator()(const Series& state, Series& slope, double time) {
-    std::ranges::copy(state, inputs_.begin());
+    inputs_.SetState(state);
+    inputs_[{Quantity::kTime}] = time;
     SetForces(time);
     program_.RunOne(inputs_, outputs_);
     if (!friction_.empty()) ApplyDryFriction();
@@ -56,7 +54,8 @@ class Slope {
     const double share = after > before ? (time - t[before]) / (t[after] - t[before]) : 0;
     for (size_t i = 0; i < forces_.values.size(); ++i) {
       const Series& u = forces_.values[i];
-      if (!u.empty()) inputs_[3 * n_ + i] = std::lerp(u[before], u[after], share);
+      if (!u.empty())
+        inputs_[{Quantity::kForce, static_cast<int>(i)}] = std::lerp(u[before], u[after], share);
     }
   }
 
@@ -90,7 +89,8 @@ class Slope {
   size_t n_;
   const ForceSeries& forces_;
   Program program_;
-  Series inputs_, outputs_, friction_;
+  ByVariable<double> inputs_;
+  Series outputs_, friction_;
   double grip_time_ = 1e-9;
 };
 

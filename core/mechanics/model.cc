@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/expression/algebra.h"
+#include "core/policy.h"
 
 namespace leastaction {
 namespace {
@@ -24,6 +25,17 @@ Expr Model::Total(TermKind kind) const { return Sum(Scaled(terms, kind)); }
 
 std::string Model::Text(TermKind kind, PrintOptions options) const {
   return PrintSum(Scaled(terms, kind), NamesOf(coordinates), options);
+}
+
+std::vector<Expr> AppliedForces(const Model& model) {
+  if (!model.forces.empty()) return model.forces;
+  const Expr work = model.Total(TermKind::kForce);
+  std::vector<Expr> forces;
+  for (int i = 0; i < model.size(); ++i) {
+    const bool plain = work.is_zero() && !model.coordinates[i].force.empty();
+    forces.push_back(plain ? Force(i) : Derivative(work, {Quantity::kPosition, i}));
+  }
+  return forces;
 }
 
 std::vector<Term> SplitIntoTerms(const Expr& sum, TermKind kind) {
@@ -71,19 +83,31 @@ Expr ReplaceMagnitudes(const Expr& shape, const Series& from, const Series& to, 
 std::vector<Term> WithConstant(const std::vector<Term>& terms, double from, double to,
                                bool tunable) {
   std::vector<Term> changed;
-  std::ranges::copy_if(terms, std::back_inserter(changed),
-                       [](const Term& term) { return term.kind == TermKind::kForce; });
-  for (const TermKind kind : {TermKind::kLagrangian, TermKind::kDissipation}) {
-    const Expr sum = ReplaceMagnitudes(Sum(Scaled(terms, kind)), {from}, {to}, tunable);
-    std::ranges::copy(SplitIntoTerms(sum, kind), std::back_inserter(changed));
+  for (const Term& term : terms) {
+    for (const Term& part :
+         SplitIntoTerms(ReplaceMagnitudes(term.shape, {from}, {to}, tunable), term.kind)) {
+      Term next = term;
+      next.shape = part.shape;
+      next.coefficient *= part.coefficient;
+      const auto same =
+          std::ranges::find_if(changed, [&](const Term& t) { return t.SameShape(next); });
+      if (same == changed.end()) {
+        changed.push_back(std::move(next));
+      } else {
+        same->coefficient += next.coefficient;
+      }
+    }
+    // A sensor's bias is a constant, and no less a term for that.
+    if (term.shape.is_constant()) changed.push_back(term);
   }
   return changed;
 }
 
 std::optional<double> NearestSimpleNumber(double value) {
   const double simple = std::round(2 * value) / 2;
-  return simple <= 12 && std::abs(value - simple) < 0.03 * simple ? std::optional(simple)
-                                                                  : std::nullopt;
+  return simple <= 12 && std::abs(value - simple) < policy::kNearRound * simple
+             ? std::optional(simple)
+             : std::nullopt;
 }
 
 int CountParameters(const std::vector<Term>& terms) {
@@ -94,6 +118,7 @@ std::vector<uint32_t> UncoupledParts(const std::vector<Term>& terms, int coordin
   std::vector<uint32_t> parts(coordinates);
   for (int i = 0; i < coordinates; ++i) parts[i] = 1U << i;
   for (const Term& term : terms) {
+    if (term.kind == TermKind::kSensor) continue;
     const uint32_t touched = CoordinatesIn(term.shape);
     uint32_t joined = 0;
     for (const uint32_t part : parts) joined |= (part & touched) != 0 ? part : 0;

@@ -1,8 +1,9 @@
-// A model is a Lagrangian L(q, v), a dissipation function R(q, v) and measured forces u:
+// A model is a Lagrangian L(q, v), a dissipation function R(q, v) and applied forces Q:
 //
-//   d/dt ∂L/∂v − ∂L/∂q + ∂R/∂v = u
+//   d/dt ∂L/∂v − ∂L/∂q + ∂R/∂v = Q
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -10,18 +11,24 @@
 
 #include "core/expression/expr.h"
 #include "core/expression/print.h"
-#include "core/motion/recording.h"
+#include "core/reading/recording.h"
 
 namespace leastaction {
 
 enum class TermKind : uint8_t {
   kLagrangian,
   kDissipation,
-  kForce,  // Σ uᵢqᵢ. Only during a search, while the scale is still free.
+  // These two occur only during a fit. Its result holds them as Model::forces and Model::sensors.
+  kForce,   // Work, Σ Qᵢqᵢ.
+  kSensor,  // What a column shows beside its coordinate.
 };
 
 struct Term {
-  bool SameShape(const Term& other) const { return kind == other.kind && shape == other.shape; }
+  bool SameShape(const Term& other) const {
+    return kind == other.kind && column == other.column && FeedsEnergy() == other.FeedsEnergy() &&
+           shape == other.shape;
+  }
+  bool FeedsEnergy() const { return kind == TermKind::kDissipation && upper == 0; }
   bool IsDryFriction() const { return kind == TermKind::kDissipation && shape.op() == Op::kAbs; }
 
   TermKind kind = TermKind::kLagrangian;
@@ -29,12 +36,20 @@ struct Term {
   double coefficient = 0;
   double standard_error = 0;  // Zero where none was estimated.
   bool fixed = false;         // Set by the user or by the choice of scale, not fitted.
+  int column = 0;             // The coordinate whose column a kSensor term belongs to.
+  double lower = -INFINITY, upper = INFINITY;  // Bounds on the coefficient.
 };
 
 // A fitted number inside terms, such as the k of exp(-k*x).
 struct InnerConstant {
   double value = 0;
   double standard_error = 0;
+};
+
+// What a column measures, where that is not just a coordinate.
+struct Sensor {
+  std::string header;
+  Expr expression;
 };
 
 struct Model {
@@ -45,7 +60,13 @@ struct Model {
   std::vector<Coordinate> coordinates;
   std::vector<Term> terms;
   std::vector<InnerConstant> constants;
+  // Q, for each coordinate. If empty, each coordinate with a measured force has just that.
+  std::vector<Expr> forces;
+  std::vector<Sensor> sensors;
 };
+
+// Q, wherever the model holds it.
+std::vector<Expr> AppliedForces(const Model& model);
 
 std::vector<Term> SplitIntoTerms(const Expr& sum, TermKind kind);
 

@@ -9,9 +9,11 @@
 
 #include "core/base/error.h"
 #include "core/base/parallel.h"
-#include "core/motion/clean.h"
 #include "core/motion/smoothing.h"
 #include "core/motion/thin.h"
+#include "core/policy.h"
+#include "core/reading/clean.h"
+#include "core/reading/label.h"
 
 namespace leastaction {
 namespace {
@@ -37,7 +39,7 @@ Cutoffs ChooseCutoffs(const std::vector<Trajectory>& survey) {
   const size_t n = cutoffs.size() / 3;
   ParallelFor(2 * n, [&](size_t channel) {
     if (SeriesOf(survey[0], channel).empty()) return;
-    std::vector<Stretch> stretches;
+    std::vector<Samples> stretches;
     stretches.reserve(survey.size());
     for (const Trajectory& part : survey)
       stretches.push_back({part.times, SeriesOf(part, channel)});
@@ -56,10 +58,10 @@ void GatherSamples(const Trajectory& part, size_t group, Piece& piece) {
   group = std::clamp<size_t>(part.times.size() / 40, 1, group);
   if (group == 1) {
     piece.times = part.times;
-    piece.positions = part.positions;
+    piece.columns = part.positions;
     return;
   }
-  piece.positions.resize(part.positions.size());
+  piece.columns.resize(part.positions.size());
   for (size_t first = 0; first + group <= part.times.size(); first += group) {
     piece.times.push_back(Mean(std::span(part.times).subspan(first, group)));
     for (size_t i = 0; i < part.positions.size(); ++i) {
@@ -68,7 +70,7 @@ void GatherSamples(const Trajectory& part, size_t group, Piece& piece) {
       for (size_t row = first; row < first + group; ++row) {
         residual += part.positions[i][row] - curve.At(part.times[row]);
       }
-      piece.positions[i].push_back(curve.At(piece.times.back()) + residual / group);
+      piece.columns[i].push_back(curve.At(piece.times.back()) + residual / group);
     }
   }
 }
@@ -98,7 +100,7 @@ void MeasureScales(Motion& motion, size_t probes) {
   double longest = 0;
   for (const Piece& piece : motion.pieces) {
     samples += piece.times.size();
-    longest = std::max(longest, piece.times.back() - piece.times.front());
+    longest = std::max(longest, piece.seconds());
   }
   motion.scales.clear();
   motion.frequency = 0;
@@ -115,8 +117,8 @@ void MeasureScales(Motion& motion, size_t probes) {
     }
     auto [lowest, highest] = std::pair(std::ranges::min(q), std::ranges::max(q));
     for (const Piece& piece : motion.pieces) {
-      lowest = std::min(lowest, std::ranges::min(piece.positions[i]));
-      highest = std::max(highest, std::ranges::max(piece.positions[i]));
+      lowest = std::min(lowest, std::ranges::min(piece.columns[i]));
+      highest = std::max(highest, std::ranges::max(piece.columns[i]));
     }
     const auto [slowest, fastest] = std::ranges::minmax(v);
     motion.scales.push_back(
@@ -150,25 +152,19 @@ double Noise(const std::vector<Trajectory>& parts, const std::vector<Piece>& pie
   return Median(noises);
 }
 
-// The last fifth of each piece validates. Where pieces are many and short, every fifth does so
-// whole, counted by size of motion so that the order of the files does not matter.
-void HoldOut(Motion& motion) {
-  std::vector<std::pair<double, Piece*>> by_size;
-  double duration = 0;
-  for (Piece& piece : motion.pieces) {
-    piece.training = piece.times.size() - piece.times.size() / 5;
-    duration += piece.times.back() - piece.times.front();
-    double size = 0;
-    for (int i = 0; i < motion.size(); ++i)
-      size += Square(StandardDeviation(piece.positions[i]) / motion.scales[i].position);
-    by_size.emplace_back(std::isfinite(size) ? size : 0, &piece);
-  }
-  if (by_size.size() < 8 || duration > 5 * motion.period() * by_size.size()) return;
-  std::ranges::sort(by_size);
-  for (size_t rank = 0; rank < by_size.size(); ++rank) {
-    Piece& piece = *by_size[rank].second;
-    piece.training = rank % 5 == 2 ? 0 : piece.times.size();
-  }
+// Where nothing says what a coordinate is, it may be an angle if its motion is of a size for one.
+double RadiansPerUnit(const Motion& motion, int i) {
+  const Coordinate& coordinate = motion.coordinates[i];
+  if (coordinate.angle) return 1;
+  const Label label = ParseLabel(coordinate.header);
+  const Scale& scale = motion.scales[i];
+  const double swing = scale.velocity / motion.frequency;
+  // Over a narrow range, sines and cosines are only another way to write a polynomial.
+  const bool narrow = scale.highest - scale.lowest < 2 * policy::kSmallSwing;
+  if (label.dimension == Dimension::kLength || (narrow && !label.NamesAngle())) return 0;
+  if (label.NamesAngle() && swing > 3 && scale.position < 400) return std::numbers::pi / 180;
+  if (swing < 10) return 1;
+  return swing < 400 && !label.NamesPosition() ? std::numbers::pi / 180 : 0;
 }
 
 }  // namespace
@@ -194,6 +190,10 @@ bool Motion::forced() const {
 }
 
 double Motion::period() const { return 2 * std::numbers::pi / frequency; }
+
+double Motion::SizeOf(int i) const {
+  return std::min(scales[i].position, scales[i].velocity * period() / 2);
+}
 
 Motion PrepareMotion(Recording recording) {
   Motion motion{.coordinates = recording.coordinates};
@@ -251,8 +251,10 @@ Motion PrepareMotion(Recording recording) {
                        " does not move between the gaps in the recording");
     scale.velocity = std::max(scale.velocity, 1e-6 * scale.position * motion.frequency);
     scale.acceleration = std::max(scale.acceleration, 1e-3 * scale.velocity * motion.frequency);
+    motion.radians.push_back(RadiansPerUnit(motion, i));
+    if (motion.coordinates[i].angle || ParseLabel(motion.coordinates[i].header).NamesAngle())
+      motion.named_angles |= 1U << i;
   }
-  HoldOut(motion);
   return motion;
 }
 

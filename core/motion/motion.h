@@ -1,11 +1,12 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
-#include "core/motion/recording.h"
 #include "core/motion/scale.h"
 #include "core/motion/spline.h"
+#include "core/reading/recording.h"
 
 namespace leastaction {
 
@@ -18,11 +19,13 @@ struct Piece {
 
   // The first sample at or after `t`.
   size_t SampleAt(double t) const;
+  double seconds() const { return times.back() - times.front(); }
 
   std::string name;
   Series times;
-  std::vector<Series> positions;  // Raw; where sampling is very dense, means of neighbours.
-  size_t training = 0;            // The samples before this one train; the rest validate.
+  // What was measured of each coordinate. Where sampling is very dense, means of neighbours.
+  std::vector<Series> columns;
+
   std::vector<Spline> position_curves, velocity_curves, force_curves;  // The last two may be empty.
 };
 
@@ -31,9 +34,13 @@ struct Motion {
   int size() const { return static_cast<int>(coordinates.size()); }
   bool forced() const;
   double period() const;
+  // How far a coordinate moves in a period: the yardstick for errors in it.
+  double SizeOf(int i) const;
 
   std::vector<Coordinate> coordinates;
   std::vector<Scale> scales;
+  Series radians;  // In one unit of each coordinate; zero for one that cannot be an angle.
+  uint32_t named_angles = 0;  // A bit for each that a unit, a name or its wrapping shows to be one.
   std::vector<Piece> pieces;
   double frequency = 0;  // Of the quickest coordinate, in radians a second.
   double bandwidth = 0;  // Above this the curves hold nothing.
@@ -41,8 +48,7 @@ struct Motion {
   std::vector<std::string> notes;
 };
 
-// Smooths the recording as its noise asks, and holds a fifth of it back for validation. Throws
-// InputError where gaps leave too little.
+// Smooths the recording as its noise asks. Throws InputError where gaps leave too little.
 Motion PrepareMotion(Recording recording);
 
 }  // namespace leastaction

@@ -2,16 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/motion/spline.h"
+#include "core/policy.h"
 
 namespace leastaction {
 namespace {
 
-double LeftOutError(const std::vector<Stretch>& stretches, double cutoff, size_t folds_run) {
+constexpr double kRung = 1.4;  // Between the cutoffs that are tried.
+
+double LeftOutError(const std::vector<Samples>& stretches, double cutoff, size_t folds_run) {
   constexpr size_t kFolds = 7;
   Series errors;
-  for (const Stretch& stretch : stretches) {
+  for (const Samples& stretch : stretches) {
     for (size_t fold = 0; fold < folds_run; ++fold) {
       const Spline spline(stretch.times, stretch.values, cutoff, kFolds, fold);
       // The ends would be extrapolated, which says little about the rest.
@@ -25,13 +29,43 @@ double LeftOutError(const std::vector<Stretch>& stretches, double cutoff, size_t
   return Rms(errors);
 }
 
+double RmsAcceleration(const std::vector<Samples>& stretches, double cutoff) {
+  Series accelerations;
+  for (const Samples& stretch : stretches) {
+    const Spline spline(stretch.times, stretch.values, cutoff);
+    const size_t rows = stretch.times.size(), margin = rows / 20;
+    for (size_t row = margin; row + margin < rows; row += rows * stretches.size() / 1000 + 1)
+      accelerations.push_back(spline.At(stretch.times[row], 2));
+  }
+  return Rms(accelerations);
+}
+
+// As the cutoff rises, the accelerations of a motion level off, and those of noise grow without
+// end.
+Smoothing BelowColouredNoise(const std::vector<Samples>& stretches, const Smoothing& best,
+                             double longest) {
+  double above = RmsAcceleration(stretches, best.cutoff);
+  for (double cutoff = best.cutoff; cutoff * longest > 4 * kRung; cutoff /= kRung) {
+    const double below = RmsAcceleration(stretches, cutoff / kRung);
+    const double growth = std::log(std::exchange(above, below) / below) / std::log(kRung);
+    if (cutoff == best.cutoff && growth < policy::kNoisyGrowth) break;
+    if (growth > policy::kLevelGrowth) continue;
+    const double error = LeftOutError(stretches, cutoff, 1);
+    double size = 0;
+    for (const Samples& stretch : stretches)
+      size = std::max(size, StandardDeviation(stretch.values));
+    return error < policy::kMostColouredNoise * size ? Smoothing{cutoff, error, true} : best;
+  }
+  return best;
+}
+
 }  // namespace
 
-Smoothing ChooseSmoothing(const std::vector<Stretch>& stretches) {
+Smoothing ChooseSmoothing(const std::vector<Samples>& stretches) {
   size_t rows = 0;
   double duration = 0;
   double longest = 0;
-  for (const Stretch& stretch : stretches) {
+  for (const Samples& stretch : stretches) {
     rows += stretch.times.size();
     duration += stretch.times.back() - stretch.times.front();
     longest = std::max(longest, stretch.times.back() - stretch.times.front());
@@ -45,7 +79,7 @@ Smoothing ChooseSmoothing(const std::vector<Stretch>& stretches) {
     return error;
   };
   // Every other rung of the ladder, and then the two beside the best.
-  constexpr double kRung = 1.4;
+
   const double first = highest / std::pow(kRung, 4);
   const double at_first = first * longest > 4 ? consider(first) : 0;
   double cutoff = first / Square(kRung);
@@ -62,7 +96,7 @@ Smoothing ChooseSmoothing(const std::vector<Stretch>& stretches) {
   for (const double beside : {best.cutoff * kRung, best.cutoff / kRung}) {
     if (beside < highest && beside * longest > 4) consider(beside);
   }
-  return best;
+  return BelowColouredNoise(stretches, best, longest);
 }
 
 }  // namespace leastaction

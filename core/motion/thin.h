@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/motion/recording.h"
+#include "core/reading/recording.h"
 
 namespace leastaction {
 

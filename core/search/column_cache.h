@@ -4,7 +4,7 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "core/estimate/weak_form.h"
+#include "core/estimate/weak/form.h"
 
 namespace leastaction {
 

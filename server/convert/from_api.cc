@@ -6,8 +6,9 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/expression/algebra.h"
 #include "core/expression/parse.h"
-#include "core/motion/identifier.h"
+#include "core/reading/identifier.h"
 
 namespace leastaction::server {
 namespace {
@@ -104,6 +105,22 @@ Model ModelFrom(const v1::Model& model, const Limits& limits) {
   add(model.lagrangian(), TermKind::kLagrangian);
   if (!model.dissipation().empty()) add(model.dissipation(), TermKind::kDissipation);
   SortTerms(result.terms);
+  if (!model.forces().empty() && model.forces_size() != model.coordinates_size()) {
+    throw InputError(
+        fmt::format("the model has {} force(s), but needs one for each of its {} coordinate(s)",
+                    model.forces_size(), model.coordinates_size()));
+  }
+  for (const std::string& force : model.forces()) {
+    result.forces.push_back(ParseForce(force, NamesOf(result.coordinates), {}, limits));
+    if (Contains(result.forces.back(), Variable{Quantity::kTime}))
+      throw InputError("the force " + Quote(force) + " depends on the time");
+    for (int i = 0; i < result.size(); ++i) {
+      if (result.coordinates[i].force.empty() &&
+          Contains(result.forces.back(), Variable{Quantity::kForce, i}))
+        throw InputError(fmt::format("the force {} names u_{}, which the model does not measure",
+                                     Quote(force), result.coordinates[i].name));
+    }
+  }
   return result;
 }
 

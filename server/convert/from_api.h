@@ -4,7 +4,7 @@
 #include <string>
 
 #include "core/discover.h"
-#include "core/motion/interpret.h"
+#include "core/reading/interpret.h"
 #include "core/table/read_table.h"
 #include "leastaction/v1/job.pb.h"
 

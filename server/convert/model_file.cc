@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/base/error.h"
 #include "server/convert/json.h"
 
@@ -10,14 +12,24 @@ namespace {
 
 constexpr const char* kFormat = "leastaction-model";
 // Raise this only for a change that an older server would misread; new fields are ignored.
-constexpr int kVersion = 1;
+constexpr int kVersion = 2;
+
+// Version 1 knows only each coordinate's measured force as it is. A file gets the lowest version
+// that holds its model, so that older servers open all that they can.
+int VersionFor(const v1::Model& model) {
+  for (int i = 0; i < std::min(model.forces_size(), model.coordinates_size()); ++i) {
+    const v1::Coordinate& coordinate = model.coordinates(i);
+    if (model.forces(i) != (coordinate.force().empty() ? "0" : "u_" + coordinate.name())) return 2;
+  }
+  return 1;
+}
 
 }  // namespace
 
 std::string WriteModelFile(const v1::Model& model) {
   v1::ModelFile file;
   file.set_format(kFormat);
-  file.set_version(kVersion);
+  file.set_version(VersionFor(model));
   *file.mutable_model() = model;
   return ToJson(file, true);
 }

@@ -72,6 +72,30 @@ v1::Validation ValidationToApi(const Result& result) {
   return out;
 }
 
+void AddOscillations(const SmallOscillations& oscillations, const v1::Reading& reading,
+                     v1::Result& out) {
+  for (int i = 0; i < std::ssize(oscillations.rest); ++i) {
+    if (std::isnan(oscillations.rest[i].value)) continue;
+    v1::RestPosition& rest = *out.add_rest();
+    rest.set_coordinate(reading.coordinates(i).name());
+    rest.set_position(oscillations.rest[i].value);
+    rest.set_standard_error(oscillations.rest[i].standard_error);
+  }
+  for (const auto& [frequency, ratio] : oscillations.modes) {
+    v1::Mode& mode = *out.add_modes();
+    mode.set_frequency_hz(frequency.value);
+    mode.set_frequency_standard_error(frequency.standard_error);
+    mode.set_period_seconds(1 / frequency.value);
+    mode.set_period_standard_error(frequency.standard_error / Square(frequency.value));
+    mode.set_damping_ratio(ratio.value);
+    mode.set_damping_ratio_standard_error(ratio.standard_error);
+    mode.set_equivalent_damping(oscillations.equivalent_damping);
+    if (ratio.value <= 0) continue;
+    mode.set_quality_factor(0.5 / ratio.value);
+    mode.set_quality_factor_standard_error(0.5 * ratio.standard_error / Square(ratio.value));
+  }
+}
+
 // The API's enums list the core's values in the same order, after their own first entries.
 template <typename Api, typename Core>
 constexpr Api Shifted(Core value, Api first) {
@@ -97,6 +121,13 @@ v1::Model ToApi(const Model& model, bool derived) {
   out.set_dissipation(model.Text(TermKind::kDissipation));
   *out.mutable_lagrangian_formula() = whole(TermKind::kLagrangian);
   *out.mutable_dissipation_formula() = whole(TermKind::kDissipation);
+  for (const Expr& force : model.forces) out.add_forces(Print(force, names));
+  for (const Sensor& sensor : model.sensors) {
+    v1::Sensor& s = *out.add_sensors();
+    s.set_header(sensor.header);
+    s.set_expression(Print(sensor.expression, names));
+    *s.mutable_formula() = Formula(sensor.expression, names);
+  }
   if (!derived) return out;
   for (const Term& term : model.terms) {
     v1::Term& t = *out.add_terms();
@@ -181,6 +212,7 @@ v1::Result ToApi(const Result& result, const v1::Reading& reading) {
     range.set_max_velocity(result.ranges[i].fastest);
   }
   out.mutable_notes()->Assign(result.notes.begin(), result.notes.end());
+  AddOscillations(result.oscillations, reading, out);
   *out.mutable_reading() = reading;
   for (const Trace& trace : result.forecast.traces) *out.add_traces() = TraceToApi(trace, reading);
   out.set_search(Shifted(result.search, v1::SEARCH_AUTO));

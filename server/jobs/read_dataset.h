@@ -2,7 +2,7 @@
 
 #include "core/base/deadline.h"
 #include "core/base/limits.h"
-#include "core/motion/recording.h"
+#include "core/reading/recording.h"
 #include "server/store/dataset_store.h"
 
 namespace leastaction::server {

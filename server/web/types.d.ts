@@ -61,6 +61,7 @@ declare namespace Api {
     dissipationFormula: Formula;
     equations: Formula[];
     conserved: { name: string; formula: Formula }[];
+    sensors: { header: string; formula: Formula }[];
   }
   interface FrontMember {
     size: number;
@@ -80,6 +81,17 @@ declare namespace Api {
     minVelocity: number;
     maxVelocity: number;
   }
+  interface Mode {
+    frequencyHz: number;
+    frequencyStandardError: number;
+    periodSeconds: number;
+    periodStandardError: number;
+    dampingRatio: number;
+    dampingRatioStandardError: number;
+    qualityFactor?: number;
+    qualityFactorStandardError?: number;
+    equivalentDamping: boolean;
+  }
   interface Result {
     verdict: string;
     reason: string;
@@ -89,6 +101,8 @@ declare namespace Api {
     ranges: StateRange[];
     notes: string[];
     reading?: Reading;
+    modes: Mode[];
+    rest: { coordinate: string; position: number; standardError: number }[];
     traces: Trace[];
     search: string;
     elapsedSeconds: number;

@@ -13,7 +13,7 @@ namespace {
 // Typical terms of the genetic search, with the derivatives that the weak form needs.
 Program TypicalTerms() {
   const std::vector<std::string> names{"x", "y"};
-  Tape tape(2);
+  Tape tape;
   std::vector<Tape::Value> outputs;
   for (const char* text : {"x_dot*y_dot*cos(x - y)", "exp(-0.5*sqrt(x**2 + y**2))",
                            "sqrt(1 - 0.2*x_dot**2)", "log(1 + x**2)*y**3"}) {
@@ -32,9 +32,9 @@ void Evaluate(benchmark::State& state, bool scalar) {
   const Program program = TypicalTerms();
   std::vector<double> in(4 * kSamples), out(program.output_count * kSamples);
   for (size_t i = 0; i < in.size(); ++i) in[i] = 2 * std::sin(0.01 * i + 1);
-  std::vector<const double*> inputs;
+  ByVariable<const double*> inputs;
   std::vector<double*> outputs;
-  for (size_t at = 0; at < in.size(); at += kSamples) inputs.push_back(&in[at]);
+  for (size_t k = 0; k < 4; ++k) inputs[StateOf(k, 2)] = &in[k * kSamples];
   for (size_t at = 0; at < out.size(); at += kSamples) outputs.push_back(&out[at]);
   const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
   const int64_t target = scalar ? targets.back() : targets.front();

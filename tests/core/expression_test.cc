@@ -86,13 +86,15 @@ TEST(Expression, DerivativesAgreeWithFiniteDifferences) {
 
 TEST(Tape, FirstAndSecondDerivativesAgreeWithFiniteDifferences) {
   const Series state{0.8, 1.3, -0.6, 0.4};
+  ByVariable<double> inputs;
+  inputs.SetState(state);
   for (const std::string& text : kSamples) {
     const Expr expr = Read(text);
     for (int pair = 0; pair < 16; ++pair) {
-      Tape tape(2);
+      Tape tape;
       const Tape::Value first = tape.Derivative(tape.Insert(expr), Nth(pair / 4));
       Series found(2);
-      tape.Compile(std::array{first, tape.Derivative(first, Nth(pair % 4))}).RunOne(state, found);
+      tape.Compile(std::array{first, tape.Derivative(first, Nth(pair % 4))}).RunOne(inputs, found);
       const auto slope = [&](const Series& at) {
         return CentralDifference([&](const Series& s) { return At(expr, s); }, at, pair / 4);
       };
@@ -102,15 +104,21 @@ TEST(Tape, FirstAndSecondDerivativesAgreeWithFiniteDifferences) {
   }
 }
 
+ByVariable<const double*> AsX(const Series& x) {
+  ByVariable<const double*> inputs;
+  inputs[PositionOf(0)] = x.data();
+  return inputs;
+}
+
 TEST(Program, EachInstructionSetAgreesWithTheCLibrary) {
-  Tape tape(2);
+  Tape tape;
   const Program program =
       tape.Compile(std::array{tape.Insert(Read("sin(3*x)*exp(x/4) + cos(x)/sqrt(x) - log(x)"))});
   Series x(301), y(301);
   for (size_t i = 0; i < x.size(); ++i) x[i] = 0.1 * i - 0.15;
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    program.Run(std::array<const double*, 1>{x.data()}, std::array{y.data()}, x.size());
+    program.Run(AsX(x), std::array{y.data()}, x.size());
     EXPECT_TRUE(std::isnan(y[0])) << hwy::TargetName(target);
     for (size_t i = 2; i < x.size(); ++i) {
       const double expected = std::sin(3 * x[i]) * std::exp(x[i] / 4) +
@@ -122,7 +130,7 @@ TEST(Program, EachInstructionSetAgreesWithTheCLibrary) {
 }
 
 TEST(Program, MakesASineAndItsCosineTogetherToRounding) {
-  Tape tape(2);
+  Tape tape;
   const Program program =
       tape.Compile(std::array{tape.Insert(Read("cos(x)")), tape.Insert(Read("sin(x)"))});
   EXPECT_EQ(program.instructions.size(), 1);
@@ -130,8 +138,7 @@ TEST(Program, MakesASineAndItsCosineTogetherToRounding) {
   for (int i = -500; i <= 500; ++i) x.push_back(std::sinh(0.036 * i));
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    program.Run(std::array<const double*, 1>{x.data()}, std::array{cosines.data(), sines.data()},
-                x.size());
+    program.Run(AsX(x), std::array{cosines.data(), sines.data()}, x.size());
     EXPECT_TRUE(std::isnan(sines[0]) && std::isnan(cosines[1])) << hwy::TargetName(target);
     for (size_t i = 2; i < x.size(); ++i) {
       ASSERT_NEAR(sines[i], std::sin(x[i]), 5e-16) << x[i] << hwy::TargetName(target);
@@ -142,13 +149,13 @@ TEST(Program, MakesASineAndItsCosineTogetherToRounding) {
 }
 
 TEST(Program, AnOutputMayBeAnInputAConstantOrAnotherOutput) {
-  Tape tape(2);
+  Tape tape;
   const Tape::Value square = tape.Insert(Read("x**2"));
   const Program program = tape.Compile(std::array{tape.Insert(Read("x")), Tape::kOne, square,
                                                   square, tape.Insert(Read("3 - x**2"))});
   const Series x(11, 2.0);
   std::vector<Series> out(5, Series(x.size()));
-  program.Run(std::array{x.data()},
+  program.Run(AsX(x),
               std::array{out[0].data(), out[1].data(), out[2].data(), out[3].data(), out[4].data()},
               x.size());
   using testing::Each;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/motion/interpret.h"
+#include "core/reading/interpret.h"
 #include "tests/core/systems.h"
 
 namespace leastaction {

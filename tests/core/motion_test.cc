@@ -7,9 +7,9 @@
 #include <numbers>
 
 #include "core/base/random.h"
-#include "core/motion/identifier.h"
-#include "core/motion/interpret.h"
-#include "core/motion/label.h"
+#include "core/reading/identifier.h"
+#include "core/reading/interpret.h"
+#include "core/reading/label.h"
 #include "core/table/read_table.h"
 #include "tests/core/systems.h"
 
@@ -230,7 +230,6 @@ TEST(Motion, FindsTheNoiseAndTheVelocityOfUnevenSamples) {
   const Piece& piece = motion.pieces[0];
   EXPECT_NEAR(motion.frequency, 3, 0.1);
   EXPECT_NEAR(motion.scales[0].noise * std::sqrt(3000.0 / piece.times.size()), 0.05, 0.005);
-  EXPECT_NEAR(piece.training, 0.8 * piece.times.size(), 1);
   for (int t = 2; t < 28; ++t) EXPECT_NEAR(piece.Velocity(0, t), SwingRate(t), 0.1);
 }
 

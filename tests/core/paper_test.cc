@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/estimate/paper_score.h"
+#include "core/paper/nelder_mead.h"
+#include "core/paper/score.h"
 #include "core/search/polynomial/basis.h"
-#include "core/search/polynomial/nelder_mead.h"
 #include "tests/core/systems.h"
 
 namespace leastaction {
@@ -48,7 +48,7 @@ TEST(Polynomials, TheScoreIsThePapersFormula) {
   const double expected = u(1 + 9 + 8) * u(8) * 2 / 8;
   EXPECT_NEAR(QuadraticScore(paths, {Pow(Velocity(0), 2), Position(0)}, 1)(Series{0.5, 2}),
               expected, 1e-8);
-  Tape tape(1);
+  Tape tape;
   EXPECT_NEAR(
       EulerLagrangeSides(tape, tape.Insert(0.5 * Pow(Velocity(0), 2) + 2.0 * Position(0)), 1)
           .Score(paths),

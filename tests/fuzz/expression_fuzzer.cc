@@ -20,9 +20,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   // Printing adds brackets, so the way back has more room. An exception here is a finding.
   Parse(Print(expr, names), names, {.expression_nodes = 30000, .expression_depth = 200});
   Print(Derivative(expr, {Quantity::kVelocity, 0}), names, {Notation::kLatex, 4});
-  Tape tape(2);
+  Tape tape;
+  ByVariable<double> state;
+  state.SetState(std::array{0.5, 1.5, -1.0, 2.0});
   std::array<double, 1> slope{};
-  tape.Compile(std::array{tape.Derivative(tape.Insert(expr), Variable())})
-      .RunOne(std::array{0.5, 1.5, -1.0, 2.0}, slope);
+  tape.Compile(std::array{tape.Derivative(tape.Insert(expr), Variable())}).RunOne(state, slope);
   return 0;
 }

@@ -3,7 +3,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/motion/interpret.h"
+#include "core/reading/interpret.h"
 #include "core/table/read_table.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming)

@@ -1,5 +1,6 @@
 #include "core/search/genetic/breeder.h"
 
+#include "core/estimate/weak/ranking.h"
 #include "core/expression/algebra.h"
 #include "core/search/genetic/simplify.h"
 

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "core/search/column_cache.h"
+#include "core/search/context.h"
 #include "core/search/genetic/grammar.h"
 #include "core/search/genetic/spea2.h"
-#include "core/search/stepwise.h"
 
 namespace leastaction {
 

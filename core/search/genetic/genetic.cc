@@ -5,21 +5,24 @@
 #include <unordered_map>
 
 #include "core/base/parallel.h"
-#include "core/estimate/verdict.h"
-#include "core/estimate/worth.h"
 #include "core/expression/algebra.h"
 #include "core/search/genetic/breeder.h"
 #include "core/search/genetic/simplify.h"
+#include "core/search/price.h"
+#include "core/search/weak_steps.h"
 
 namespace leastaction {
 namespace {
+
+using policy::kLossFloor;
 
 constexpr size_t kPopulation = 64;
 constexpr size_t kArchive = 32;
 constexpr int kMostGenerations = 400;
 
 // Keeps the archive free of copies, which would crowd out everything else.
-void Admit(std::vector<WeakFit> fits, size_t largest, Archive<WeakFit>& archive) {
+void Admit(const Motion& motion, std::vector<WeakFit> fits, size_t largest,
+           Archive<WeakFit>& archive) {
   std::unordered_map<size_t, double> losses;
   for (const WeakFit& member : archive.members()) {
     double& loss = losses.try_emplace(StructureKey(member), member.loss).first->second;
@@ -32,8 +35,8 @@ void Admit(std::vector<WeakFit> fits, size_t largest, Archive<WeakFit>& archive)
     loss = fit.loss;
     return false;
   });
-  archive.Update(std::move(fits), [](const WeakFit& fit) {
-    return Objectives{std::log(fit.loss + kLossFloor), Price(fit.Terms())};
+  archive.Update(std::move(fits), [&](const WeakFit& fit) {
+    return Objectives{std::log(fit.loss + kLossFloor), Price(fit.Terms()).Total(motion)};
   });
 }
 
@@ -49,16 +52,18 @@ int Patience(const SearchContext& context, const Front& front) {
   const WeakFit& knee = front.Knee();
   const double cliff = front.CliffBefore(knee);
   const int n = context.form.coordinates();
-  if (IsStandIn({context.form.motion().coordinates, knee.Terms()}, cliff)) return 100 + 20 * n;
+  if (IsStandIn(knee.Terms(), n, cliff)) return 100 + 20 * n;
   const size_t constants = TunableMagnitudes(knee.Terms()).size();
+  // A stand-in with tuned constants can make an exact cliff by itself, but not a clear one more.
+  const bool exact = cliff > policy::kExactCliff * policy::kClearCliff;
   // Each law has longer equivalents, such as functions of its energy. Their masses depend on speed.
   const bool may_be_equivalent = CountLagrangianTerms(knee.Terms()) > n + 1U &&
                                  std::ranges::any_of(knee.Terms(), HasSpeedInItsMass);
-  if (cliff > 1e6 && !may_be_equivalent) return constants == 0 ? 1 : constants == 1 ? 3 : 12;
+  if (exact && !may_be_equivalent) return constants == 0 ? 1 : constants == 1 ? 3 : 12;
   // In one coordinate, two tuned functions can mimic almost any other to within the noise.
   const bool may_mimic = n == 1 && constants > 0 && CountLagrangianTerms(knee.Terms()) > 2;
-  if (may_mimic && cliff <= 1e6) return 120;
-  if (knee.loss < kLossFloor + 3 * context.form.noise_loss() && cliff > 30) return 30;
+  if (may_mimic && !exact) return 120;
+  if (front.IsClear()) return 30;
   return 40 + 15 * n;
 }
 
@@ -73,9 +78,7 @@ Front Polish(const SearchContext& context, Breeder& breeder, const WeakFit& roug
   Front local(context.form);
   if (!fit.valid()) return local;
   Eliminate(context, fit, local);
-  SearchContext quiet = context;
-  quiet.report = [](double, const Front&) {};
-  Explore(quiet, breeder.Alternatives(fit), local);
+  Explore({context.form, context.prior, context.deadline}, breeder.Alternatives(fit), local);
   return local;
 }
 
@@ -91,7 +94,7 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
   std::vector<WeakFit> seeds;
   for (const WeakFit* member : front.Members()) seeds.push_back(*member);
   const size_t room = std::max(largest, front.Knee(1).columns.size());
-  Admit(seeds, room, archive);
+  Admit(context.motion(), seeds, room, archive);
   double best = front.KneeScore();
   int generation = 0;
   for (int idle = 0; generation < kMostGenerations && idle < Patience(context, front) &&
@@ -116,7 +119,7 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
       best = front.KneeScore();
       idle = -1;
     }
-    Admit(std::move(children), room, archive);
+    Admit(context.motion(), std::move(children), room, archive);
     context.report(1 - std::exp(-generation / 40.0), front);
   }
   return generation;

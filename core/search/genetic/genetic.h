@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/search/context.h"
 #include "core/search/operators.h"
-#include "core/search/stepwise.h"
 
 namespace leastaction {
 

@@ -43,6 +43,7 @@ Expr WithoutIdleConstants(const Expr& factor) {
 
 Grammar::Grammar(const Motion& motion, const Operators& operators)
     : n_(motion.size()), operators_(operators) {
+  for (int i = 0; i < n_; ++i) lengths_ |= motion.radians[i] == 0 ? 1U << i : 0;
   std::vector<Series> all;
   for (const Piece& piece : motion.pieces) {
     for (size_t row = 2; row + 2 < piece.times.size();
@@ -64,6 +65,16 @@ Grammar::Grammar(const Motion& motion, const Operators& operators)
 int Grammar::Another(int i, Random& random) const {
   if (n_ == 1) return i;
   return random.Chance(0.6) ? (i + 1) % n_ : (i + 1 + static_cast<int>(random.Below(n_ - 1))) % n_;
+}
+
+bool Grammar::TakesSinesOfAnglesOnly(const Expr& shape) const {
+  for (size_t k = 0; k < shape.nodes().size(); ++k) {
+    if (shape.nodes()[k].op != Op::kSin && shape.nodes()[k].op != Op::kCos) continue;
+    const Expr wave = shape.Subtree(k);
+    if (CoordinatesIn(wave, Quantity::kVelocity) != 0 || (CoordinatesIn(wave) & lengths_) != 0)
+      return false;
+  }
+  return true;
 }
 
 Series Grammar::Values(const Expr& expr) const {
@@ -283,7 +294,7 @@ std::vector<Expr> Grammar::Shapes(const Expr& expr) const {
       for (const Expr& part : shape.Children())
         std::ranges::copy(Shapes(part), std::back_inserter(shapes));
     } else if (!shape.is_constant() && IsFinite(shape) && shape.nodes().size() <= kMostNodes &&
-               operators_.Allow(shape)) {
+               operators_.Allow(shape) && TakesSinesOfAnglesOnly(shape)) {
       shapes.push_back(shape);
     }
   }

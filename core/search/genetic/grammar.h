@@ -29,12 +29,13 @@ class Grammar {
   std::vector<Expr> Translations(const Expr& shape) const;
 
   // The terms in `expr`, free of the constants that their coefficients can absorb. Those that are
-  // too large or use a forbidden operator are left out.
+  // too large, use a forbidden operator or take the sine of a length or a rate are left out.
   std::vector<Expr> Shapes(const Expr& expr) const;
 
  private:
   int AnyCoordinate(Random& random) const { return static_cast<int>(random.Below(n_)); }
   int Another(int i, Random& random) const;
+  bool TakesSinesOfAnglesOnly(const Expr& shape) const;
   Series Values(const Expr& expr) const;
   Expr Offset(const Expr& x, Random& random) const;
   Expr Length(Random& random) const;
@@ -48,6 +49,7 @@ class Grammar {
 
   int n_;
   Operators operators_;
+  uint32_t lengths_ = 0;        // The coordinates that cannot be angles.
   std::vector<Series> states_;  // A sample that includes each variable's extremes.
 };
 

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
-#include "core/estimate/worth.h"
+#include "core/estimate/weak/ranking.h"
 #include "core/expression/algebra.h"
+#include "core/search/price.h"
 
 namespace leastaction {
 namespace {
 
 bool NoWorse(double loss, double before, double share) {
-  return loss < before * (1 + share) + 0.3 * kLossFloor;
+  return loss < before * (1 + share) + 0.3 * policy::kLossFloor;
 }
 
 Expr WithoutConstant(const Expr& sum) {
@@ -61,7 +62,8 @@ bool TryInstead(const SearchContext& context, const Grammar& grammar, WeakFit pl
     plainer = FitCoefficients(context.form, ConvexStart(context.form, std::move(plainer.columns)));
   plainer = Prune(context, FitInnerConstants(context.form, std::move(plainer), 6));
   const bool accepted =
-      NoWorse(plainer.loss, fit.loss, 0.1) && Price(plainer.Terms()) < Price(fit.Terms()) - 0.01;
+      NoWorse(plainer.loss, fit.loss, 0.1) && Price(plainer.Terms()).Total(context.motion()) <
+                                                  Price(fit.Terms()).Total(context.motion()) - 0.01;
   if (accepted) fit = std::move(plainer);
   return accepted;
 }
@@ -75,7 +77,6 @@ bool IsWave(const Expr& factor) { return factor.op() == Op::kSin || factor.op() 
 }  // namespace
 
 WeakFit Prune(const SearchContext& context, WeakFit fit) {
-  fit = DropNegativeFriction(context, std::move(fit));
   while (fit.valid()) {
     const std::vector<Move> moves = RankRemovals(context.form, fit);
     const auto move = std::ranges::find_if(
@@ -83,7 +84,7 @@ WeakFit Prune(const SearchContext& context, WeakFit fit) {
     if (move == moves.end() || !NoWorse(move->loss, fit.loss, 0.1)) break;
     WeakFit smaller = FitCoefficients(context.form, fit.Without(move->index));
     if (!NoWorse(smaller.loss, fit.loss, 0.15)) break;
-    fit = DropNegativeFriction(context, std::move(smaller));
+    fit = std::move(smaller);
   }
   return fit;
 }

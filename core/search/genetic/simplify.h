@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "core/search/context.h"
 #include "core/search/genetic/grammar.h"
-#include "core/search/stepwise.h"
 
 namespace leastaction {
 

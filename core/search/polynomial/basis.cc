@@ -67,4 +67,10 @@ std::vector<Rung> Ladder(int coordinates, bool no_total_derivatives, size_t most
   return ladder;
 }
 
+std::vector<Rung> UsualLadder(int coordinates, bool no_total_derivatives, size_t most_terms) {
+  const size_t n = coordinates;
+  return Ladder(coordinates, no_total_derivatives,
+                std::max(2 * n * n + 3 * n, n == 1 ? 24 : most_terms));
+}
+
 }  // namespace leastaction

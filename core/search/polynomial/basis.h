@@ -21,4 +21,7 @@ std::vector<Expr> PolynomialBasis(int coordinates, int power, int degree, bool n
 // The distinct models of at most `most_terms` terms, smallest first.
 std::vector<Rung> Ladder(int coordinates, bool no_total_derivatives, size_t most_terms);
 
+// The same, but to 24 terms for one coordinate, and always with a first rung.
+std::vector<Rung> UsualLadder(int coordinates, bool no_total_derivatives, size_t most_terms);
+
 }  // namespace leastaction

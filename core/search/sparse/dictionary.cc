@@ -1,12 +1,10 @@
 #include "core/search/sparse/dictionary.h"
 
 #include <algorithm>
-#include <numbers>
 #include <unordered_set>
 
-#include "core/estimate/segment.h"
 #include "core/expression/algebra.h"
-#include "core/motion/label.h"
+#include "core/search/friction.h"
 
 namespace leastaction {
 namespace {
@@ -17,15 +15,14 @@ void Append(Shapes& shapes, const Shapes& more, const Expr& factor = 1.0) {
   for (const Expr& shape : more) shapes.push_back(shape * factor);
 }
 
-std::vector<Term> AsTerms(std::initializer_list<Shapes> lists,
-                          TermKind kind = TermKind::kLagrangian) {
+std::vector<Term> AsTerms(std::initializer_list<Shapes> lists) {
   std::vector<Term> terms;
   std::unordered_set<Expr> seen;
   for (const Shapes& list : lists) {
     for (const Expr& expr : list) {
       Expr shape = SplitCoefficient(expr).second;
       if (!shape.is_constant() && seen.insert(shape).second)
-        terms.push_back({kind, std::move(shape)});
+        terms.push_back({TermKind::kLagrangian, std::move(shape)});
     }
   }
   return terms;
@@ -38,30 +35,10 @@ void ForEachPair(int n, Visit visit) {
   }
 }
 
-// Where nothing says what a coordinate is, it may be an angle if its motion is of a size for one.
-double RadiansPerUnit(const Motion& motion, int i) {
-  const Coordinate& coordinate = motion.coordinates[i];
-  if (coordinate.angle) return 1;
-  const Label label = ParseLabel(coordinate.header);
-  const Scale& scale = motion.scales[i];
-  const double swing = scale.velocity / motion.frequency;
-  if (label.dimension == Dimension::kLength || scale.position < 0.02) return 0;
-  if (label.NamesAngle() && swing > 3 && scale.position < 400) return std::numbers::pi / 180;
-  if (swing < 10) return 1;
-  return swing < 400 && !label.NamesPosition() ? std::numbers::pi / 180 : 0;
-}
-
 }  // namespace
 
-bool Commensurate(const Motion& motion, int i, int j) {
-  const double ratio = MotionSize(motion, i) / MotionSize(motion, j);
-  return motion.coordinates[i].unit == motion.coordinates[j].unit && ratio < 30 && ratio > 1.0 / 30;
-}
-
 Dictionary::Dictionary(const Motion& motion, Series origin)
-    : motion_(motion), n_(motion.size()), origin_(std::move(origin)) {
-  for (int i = 0; i < n_; ++i) radians_.push_back(RadiansPerUnit(motion, i));
-}
+    : motion_(motion), n_(motion.size()), origin_(std::move(origin)) {}
 
 Expr Dictionary::Distance(int i) const {
   return origin_[i] == 0 ? Position(i) : Position(i) + Expr::Tunable(-origin_[i]);
@@ -71,8 +48,8 @@ Expr Dictionary::Distance(int i) const {
 Shapes Dictionary::Waves(const std::vector<std::pair<int, int>>& multiples) const {
   Expr phase;
   for (const auto& [i, multiple] : multiples) {
-    if (radians_[i] == 0) return {};
-    phase = phase + multiple * radians_[i] * Position(i);
+    if (motion_.radians[i] == 0) return {};
+    phase = phase + multiple * motion_.radians[i] * Position(i);
   }
   return {Cos(phase), Sin(phase)};
 }
@@ -80,6 +57,13 @@ Shapes Dictionary::Waves(const std::vector<std::pair<int, int>>& multiples) cons
 std::vector<Term> Dictionary::Masses() const {
   Shapes shapes;
   for (int i = 0; i < n_; ++i) shapes.push_back(Pow(Velocity(i), 2));
+  return AsTerms({shapes});
+}
+
+std::vector<Term> Dictionary::Springs() const {
+  Shapes shapes;
+  for (int i = 0; i < n_; ++i) Append(shapes, {Pow(Velocity(i), 2), Pow(Distance(i), 2)});
+  ForEachPair(n_, [&](int i, int j) { shapes.push_back(Distance(i) * Distance(j)); });
   return AsTerms({shapes});
 }
 
@@ -167,6 +151,20 @@ Shapes Dictionary::VaryingMasses() const {
   return shapes;
 }
 
+// Rigid bodies in Euler angles: one angle tilts the axes about which two others turn.
+Shapes Dictionary::Tops() const {
+  Shapes shapes;
+  for (int tilt = 0; tilt < n_ && n_ == 3; ++tilt) {
+    const Shapes waves = Waves({{tilt, 1}});
+    shapes.push_back(Pow(Velocity(tilt), 2));
+    if (waves.empty()) continue;
+    const Expr first = Velocity((tilt + 1) % n_), second = Velocity((tilt + 2) % n_);
+    Append(shapes, {waves[0], waves[0] * first * second});
+    Append(shapes, {first * first, second * second}, Pow(waves[1], 2));
+  }
+  return shapes;
+}
+
 Shapes Dictionary::Everything() const {
   constexpr size_t kMostTerms = 500;
   Shapes shapes;
@@ -207,13 +205,19 @@ std::vector<std::vector<Term>> Dictionary::Families() const {
     Append(pendulums, Waves({{i, 1}, {j, -1}}));
     if (Commensurate(motion_, i, j)) pendulums.push_back(Pow(Position(i) - Position(j), 2));
   });
-  return {AsTerms({Linear()}),
+  // Feeding and draining are each of no use alone on a limit cycle.
+  std::vector<Term> excited = AsTerms({springs});
+  for (int i = 0; i < n_; ++i)
+    std::ranges::copy(SelfExcitationTerms(i, Distance(i)), std::back_inserter(excited));
+  return {std::move(excited),
+          AsTerms({Linear()}),
           AsTerms({Linear(), Polynomial()}),
           AsTerms({springs, Anharmonic()}),
           AsTerms({pendulums}),
           AsTerms({AbsoluteChain()}),
           AsTerms({RelativeChain()}),
-          AsTerms({VaryingMasses()})};
+          AsTerms({VaryingMasses()}),
+          AsTerms({Tops()})};
 }
 
 std::vector<Term> Dictionary::Tier(int tier) const {
@@ -242,31 +246,8 @@ std::vector<Term> Dictionary::Tier(int tier) const {
       pairs.push_back(Pow(Pow(Distance(i), 2) + Pow(Distance(j), 2), 2));
   });
   if (tier == 0) return AsTerms({constant});
-  return AsTerms({constant, AbsoluteChain(), VaryingMasses(), RelativeChain(), pairs,
+  return AsTerms({constant, AbsoluteChain(), VaryingMasses(), RelativeChain(), Tops(), pairs,
                   tier > 1 ? Everything() : Shapes()});
-}
-
-std::vector<Term> FrictionTerms(const Motion& motion) {
-  const int n = motion.size();
-  Shapes shapes;
-  const auto add = [&](const Expr& slip) {
-    Append(shapes, {Pow(slip, 2), Abs(slip), Pow(Abs(slip), 3)});
-  };
-  Expr speed_squared;
-  for (int i = 0; i < n; ++i) {
-    add(Velocity(i));
-    speed_squared = speed_squared + Pow(Velocity(i), 2);
-  }
-  ForEachPair(n, [&](int i, int j) {
-    if (!Commensurate(motion, i, j)) return;
-    if (j == i + 1) add(Velocity(i) - Velocity(j));
-    if (n <= 4)
-      Append(shapes, {Pow(Velocity(i) - Velocity(j), 2), Pow(Velocity(i) + Velocity(j), 2)});
-  });
-  // Air drag on a point in a plane or in space.
-  if ((n == 2 || n == 3) && !motion.coordinates[0].angle && Commensurate(motion, 0, 1))
-    shapes.push_back(Pow(speed_squared, 1.5));
-  return AsTerms({shapes}, TermKind::kDissipation);
 }
 
 }  // namespace leastaction

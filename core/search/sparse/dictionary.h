@@ -17,6 +17,9 @@ class Dictionary {
   // Constant, diagonal masses: the model with no forces at all.
   std::vector<Term> Masses() const;
 
+  // Those masses, and linear springs to the origin and between all pairs.
+  std::vector<Term> Springs() const;
+
   // Small sets that hold a whole kind of system each, such as chains of pendulums. Pruning one
   // finds terms that only help together.
   std::vector<std::vector<Term>> Families() const;
@@ -37,18 +40,12 @@ class Dictionary {
   Shapes AbsoluteChain() const;
   Shapes RelativeChain() const;
   Shapes VaryingMasses() const;
+  Shapes Tops() const;
   Shapes Everything() const;
 
   const Motion& motion_;
   int n_;
   Series origin_;
-  Series radians_;  // In one unit of each coordinate; zero for one that cannot be an angle.
 };
-
-// Viscous, dry and quadratic friction, on each coordinate and between pairs.
-std::vector<Term> FrictionTerms(const Motion& motion);
-
-// Whether a difference of the two coordinates can mean anything.
-bool Commensurate(const Motion& motion, int i, int j);
 
 }  // namespace leastaction

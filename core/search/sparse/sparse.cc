@@ -9,41 +9,19 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/expression/algebra.h"
-#include "core/search/column_cache.h"
+#include "core/search/friction.h"
+#include "core/search/origin.h"
 #include "core/search/sparse/dictionary.h"
+#include "core/search/weak_steps.h"
 
 namespace leastaction {
 namespace {
 
 constexpr size_t kLargestFamily = 90;
-
-// Where the forces on a system at rest balance, by Newton's method on one coordinate at a time.
-Series Equilibrium(const Motion& motion, const Expr& lagrangian, const Series& otherwise) {
-  const int n = motion.size();
-  Series q;
-  std::vector<Expr> forces, stiffnesses;
-  for (int i = 0; i < n; ++i) {
-    q.push_back(motion.scales[i].mean);
-    forces.push_back(Derivative(lagrangian, {Quantity::kPosition, i}));
-    stiffnesses.push_back(Derivative(forces[i], {Quantity::kPosition, i}));
-  }
-  const auto at_rest = [&](Variable x) {
-    return x.quantity == Quantity::kPosition ? q[x.coordinate] : 0.0;
-  };
-  for (int step = 0; step < 200 * n; ++step) {
-    const double change =
-        Evaluate(forces[step % n], at_rest) / Evaluate(stiffnesses[step % n], at_rest);
-    if (std::isfinite(change)) q[step % n] -= change;
-  }
-  for (int i = 0; i < n; ++i) {
-    const Scale& scale = motion.scales[i];
-    const bool found =
-        !stiffnesses[i].is_zero() && std::abs(q[i] - scale.mean) < 2 * scale.position;
-    if (!found) q[i] = otherwise[i];
-    if (std::abs(q[i]) < 0.02 * scale.position) q[i] = 0;
-  }
-  return q;
-}
+// In standard deviations of the motion: beyond the first, powers about zero look alike, and beyond
+// the second they are the same to rounding.
+constexpr double kFarFromZero = 10;
+constexpr double kOutOfSight = 300;
 
 class SparseSearch {
  public:
@@ -60,8 +38,8 @@ class SparseSearch {
   std::vector<ColumnPtr> Run() {
     Series origin, near_zero;
     for (const Scale& scale : motion_.scales) {
-      origin.push_back(std::abs(scale.mean) > 10 * scale.position ? scale.mean : 0);
-      near_zero.push_back(std::abs(scale.mean) > 300 * scale.position ? scale.mean : 0);
+      origin.push_back(std::abs(scale.mean) > kFarFromZero * scale.position ? scale.mean : 0);
+      near_zero.push_back(std::abs(scale.mean) > kOutOfSight * scale.position ? scale.mean : 0);
     }
     std::vector<ColumnPtr> columns = SearchAbout(origin, front_);
     if (front_.empty()) return columns;
@@ -78,15 +56,12 @@ class SparseSearch {
 
  private:
   // The families and the tiers share most of their terms.
-  std::vector<ColumnPtr> Columns(const std::vector<Term>& terms) {
-    std::vector<ColumnPtr> columns(terms.size());
-    ParallelFor(terms.size(), [&](size_t k) {
-      const bool allowed =
-          terms[k].kind != TermKind::kLagrangian || operators_.Allow(terms[k].shape);
-      if (allowed && !context_.deadline.passed()) columns[k] = cache_.Get(terms[k]);
+  std::vector<ColumnPtr> Columns(std::vector<Term> terms) {
+    std::erase_if(terms, [&](const Term& term) {
+      return term.kind == TermKind::kLagrangian ? !operators_.Allow(term.shape)
+                                                : context_.prior.frictionless;
     });
-    std::erase(columns, nullptr);
-    return columns;
+    return BuildColumns(context_, terms, &cache_);
   }
 
   void SearchAgainAbout(const Series& origin) {
@@ -117,8 +92,9 @@ class SparseSearch {
     ParallelFor(families.size(), [&](size_t turn) {
       const size_t f = largest_first[turn];
       std::vector<Term>& terms = families[f];
-      for (const Term& mass : dictionary.Masses()) {
-        if (!context_.prior.frictionless) terms.push_back({TermKind::kDissipation, mass.shape});
+      if (terms.empty()) return;
+      if (std::ranges::none_of(terms, &Term::FeedsEnergy)) {
+        for (const Term& mass : dictionary.Masses()) terms.push_back(FrictionTerm(mass.shape));
       }
       if (terms.size() > kLargestFamily) return;
       const WeakFit start = ConvexStart(context_.form, WithRequired(context_, Columns(terms)));
@@ -129,11 +105,10 @@ class SparseSearch {
 
   // Whether a wider dictionary could still show anything.
   bool Settled(const Front& front, int tier) const {
-    const WeakFit& knee = front.Knee();
-    if (knee.loss < kLossFloor && front.CliffBefore(knee) > 1e4) return true;
-    if (tier == 0) return false;
-    return knee.loss < 1.5 * context_.form.noise_loss() ||
-           (front.Knee(1.5).loss < 1e-3 && front.CliffBefore(front.Knee(1.5)) > 30);
+    if (front.IsExact() || tier == 0) return front.IsExact();
+    const WeakFit& cautious = front.Knee(policy::kCautiousRate);
+    return front.IsDownToNoise() ||
+           (cautious.loss < policy::kNearLoss && front.CliffBefore(cautious) > policy::kClearCliff);
   }
 
   std::vector<ColumnPtr> SearchAbout(const Series& origin, Front& front) {
@@ -157,7 +132,7 @@ class SparseSearch {
       const std::vector<Term> terms = tier < 2 ? std::move(tiers[tier]) : dictionary.Tier(tier);
       if (terms.size() > limits_.dictionary_terms) break;
       columns = Columns(terms);
-      std::ranges::copy(BuildColumns(context_, OptionalTerms(context_)),
+      std::ranges::copy(BuildColumns(context_, OptionalTerms(context_), &cache_),
                         std::back_inserter(columns));
       SearchContext part = context_;
       part.report = [&](double fraction, const Front& now) {
@@ -179,11 +154,22 @@ class SparseSearch {
 
 }  // namespace
 
-std::vector<Term> OptionalTerms(const SearchContext& context) {
-  std::vector<Term> terms = context.prior.extra;
-  if (!context.prior.frictionless)
-    std::ranges::copy(FrictionTerms(context.form.motion()), std::back_inserter(terms));
-  return terms;
+WeakFit SearchLinear(const SearchContext& context) {
+  Series origin;
+  for (const Scale& scale : context.motion().scales)
+    origin.push_back(std::abs(scale.mean) > kNearZero * scale.position ? scale.mean : 0);
+  const Dictionary dictionary(context.motion(), origin);
+  std::vector<Term> terms = dictionary.Springs();
+  for (const Term& mass : dictionary.Masses()) {
+    if (!context.prior.frictionless) terms.push_back(FrictionTerm(mass.shape));
+  }
+  Front front(context.form);
+  Eliminate(context,
+            FitCoefficients(
+                context.form,
+                ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms)))),
+            front);
+  return front.empty() ? WeakFit() : FitInnerConstants(context.form, front.Knee(), 5);
 }
 
 std::vector<ColumnPtr> SearchSparse(const SearchContext& context, const Operators& operators,

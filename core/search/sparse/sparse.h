@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/base/limits.h"
+#include "core/search/context.h"
 #include "core/search/operators.h"
-#include "core/search/stepwise.h"
 
 namespace leastaction {
 
@@ -11,7 +11,8 @@ namespace leastaction {
 std::vector<ColumnPtr> SearchSparse(const SearchContext& context, const Operators& operators,
                                     const Limits& limits, Front& front);
 
-// The user's extra terms, and friction unless it is ruled out.
-std::vector<Term> OptionalTerms(const SearchContext& context);
+// The best model of masses, linear springs and viscous friction, about the middle of the motion. It
+// may be invalid.
+WeakFit SearchLinear(const SearchContext& context);
 
 }  // namespace leastaction

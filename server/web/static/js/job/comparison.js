@@ -17,7 +17,7 @@ function interpolate(values, place) {
 
 /**
  * The model's positions at the trace's times. A result holds those of the chosen model; another
- * model is forecast from the measured state where the held-out part begins.
+ * model is forecast from the measured state where the free forecast begins.
  * @param {Api.Trace} trace
  * @param {Pick} pick
  */
@@ -25,7 +25,7 @@ async function modelCurves({ times, curves, validationStart }, { model, source }
   if (source.frontSize === 0) return { positions: curves.map((curve) => curve.model.map(Number)) };
   const first = times.findIndex((time) => time >= validationStart);
   if (first < 0 || first === times.length - 1) {
-    return { positions: curves.map(() => []), note: "This run has no held-out part to forecast." };
+    return { positions: curves.map(() => []), note: "This run has nothing left to forecast." };
   }
   const durationSeconds = times[times.length - 1] - times[first];
   const stepSeconds = durationSeconds / (4 * (times.length - 1 - first));
@@ -100,7 +100,7 @@ export function comparisonView(traces) {
   const colours = key(
     ["data", "data"],
     ["model", "model"],
-    ["held-out", "held out for validation"],
+    ["held-out", "free forecast"],
   );
   return {
     node: card("Data against forecast", box("row tools", colours, menu), place),

@@ -24,6 +24,7 @@ export function lawView(model) {
     "law stack tight",
     lagrangian,
     part("Friction", friction),
+    ...model.sensors.map((sensor) => part(`Column ${sensor.header}`, formula(sensor.formula.latex))),
     equations.length > 0 && part("Equations of motion", ...equations),
     conserved.length > 0 && element("details", {}, summary, ...conserved),
   );

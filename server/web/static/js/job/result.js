@@ -7,6 +7,7 @@ import { exportView } from "./export.js";
 import { forecastView } from "./forecast.js";
 import { frontView } from "./front.js";
 import { coefficientsView, lawView } from "./law.js";
+import { modesView } from "./modes.js";
 
 /** @typedef {{model: Api.Model, source: Api.ModelSource}} Pick */
 
@@ -67,12 +68,14 @@ function modelViews(jobId, result, chosen) {
   }
 
   pick(result.front.find((member) => member.chosen)?.size ?? 0);
-  return [
-    box("pair wide-left", law, front.node),
-    comparison?.node,
-    box("pair", coefficients, exports.node),
-    forecast.node,
-  ];
+  const lead = box("pair wide-left", law, front.node);
+  const uses = [box("pair", coefficients, exports.node), forecast.node];
+  if (result.verdict !== "VERDICT_NO_LAW") {
+    return [lead, modesView(result, chosen.coordinates), comparison?.node, ...uses];
+  }
+  // The traces show what went wrong. The model would only mislead, so it is folded away.
+  const summary = element("summary", {}, "Show the best attempt");
+  return [comparison?.node, element("details", {}, summary, box("stack", lead, ...uses))];
 }
 
 /** @param {Api.Job} job @param {Api.Result} result */

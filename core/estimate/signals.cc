@@ -1,0 +1,28 @@
+#include "core/estimate/signals.h"
+
+namespace leastaction {
+
+std::vector<Variable> SignalsOf(const Motion& motion) {
+  std::vector<Variable> signals{{Quantity::kTime}};
+  for (int i = 0; i < motion.size(); ++i) {
+    if (!motion.coordinates[i].force.empty()) signals.push_back({Quantity::kForce, i});
+  }
+  return signals;
+}
+
+double ValueAt(const Piece& piece, Variable x, double t) {
+  switch (x.quantity) {
+    case Quantity::kPosition:
+      return piece.Position(x.coordinate, t);
+    case Quantity::kVelocity:
+      return piece.Velocity(x.coordinate, t);
+    case Quantity::kAcceleration:
+      return piece.Acceleration(x.coordinate, t);
+    case Quantity::kForce:
+      return piece.Force(x.coordinate, t);
+    default:
+      return t;
+  }
+}
+
+}  // namespace leastaction

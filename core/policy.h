@@ -1,0 +1,180 @@
+// Every threshold on which a law or a verdict turns. Any folder of core may include this file. The
+// numbers that only steer an algorithm, such as its tolerances, stand beside that algorithm.
+//
+// The values were set on generated rigs and on public recordings; docs/benchmarks.md has the
+// figures on other rigs. "The motion" is Motion::SizeOf.
+#pragma once
+
+namespace leastaction::policy {
+
+// ---- Noise
+
+// Standard deviations. A one-sided false alarm comes once in 740 tests.
+inline constexpr double kBeyondChance = 3;
+// Residuals beyond this many standard deviations lose weight. Normal noise has 0.3 % of them.
+inline constexpr double kOutlier = 3;
+// A residual is white if neighbours share less than this part of it, beyond chance. Rounding to a
+// sensor's steps alone can make them share a tenth.
+inline constexpr double kWhiteShare = 0.15;
+// Above this correlation of neighbours, most of a residual is the model's or the rig's error.
+inline constexpr double kSystematicCorrelation = 0.5;
+// A segment with such an error weighs as if it were no less than this share of the usual, so that a
+// dead tail cannot rule the fit.
+inline constexpr double kLeastScatter = 0.1;
+// The power of the smoother's cutoff with which accelerations grow: 2.5 for white noise, 1.5 for an
+// encoder's steps, and 0 for motion. Above the first they are mostly noise; below the second,
+// motion.
+inline constexpr double kNoisyGrowth = 0.6;
+inline constexpr double kLevelGrowth = 0.2;
+// What is smoothed away for that reason may be at most this share of a column's deviation.
+inline constexpr double kMostColouredNoise = 0.25;
+// Errors under this share of the motion may be the integrator's or the file's rounding.
+inline constexpr double kResolution = 5e-6;
+// A fit is void if more than this share of it cannot be integrated, or tied.
+inline constexpr double kMostLost = 0.2;
+// The share by which friction of a simple form misses a real rig's, from one amplitude to another.
+inline constexpr double kFrictionFormError = 0.02;
+// Chains are at most this many periods long. Longer ones gain little, and break more often.
+inline constexpr int kChainPeriods = 27;
+// Tying may raise the misfit by this many standard deviations. That breaks one sound chain in 40,
+// which costs only precision; faint disturbances would make a chain's error bars too small.
+inline constexpr double kChainDeviations = 2;
+
+// Chains whose misfit is up to this many times that of their parts may only lack a term.
+inline constexpr double kMendableRise = 30;
+// Motion has died away once it stays under this share of its range, or near the noise.
+inline constexpr double kDeadShare = 0.04;
+
+// ---- What a term costs a reader, in units of about one term of L
+
+inline constexpr double kTermPrice = 0.9;
+inline constexpr double kSymbolPrice = 0.08;    // For each symbol in it.
+inline constexpr double kConstantPrice = 0.75;  // For a fitted number inside a term.
+// Every sensor has a zero of its own, so an origin costs less, as a number or as a linear term
+// beside a square.
+inline constexpr double kOriginPrice = 0.4;
+// For a magnetic term, and for a constant mass that couples two coordinates. Motions that other
+// terms explain as well seldom have them.
+inline constexpr double kRareTermPrice = 0.3;
+// Every rig has friction, so it takes less evidence. Viscous friction comes first.
+inline constexpr double kViscousPrice = 0.28;
+inline constexpr double kOtherFrictionPrice = 0.42;
+// Friction on a sum of velocities, or that depends on the position, is rare.
+inline constexpr double kRareFrictionPrice = 0.7;
+inline constexpr double kSelfExcitationPrice = 1.2;
+// A slightly bent sensor is a little likelier than one more term of the law.
+inline constexpr double kSensorPrice = 0.8;
+// A sine beside its cosine is no new idea, only an offset of the angle.
+inline constexpr double kOffsetDiscount = 0.55;
+// For a column that is read as an angle although nothing says that it is one; twice for degrees.
+inline constexpr double kGuessedAnglePrice = 0.4;
+// For a coordinate that stands outside a sine, and also inside one or is an angle that swings
+// widely.
+inline constexpr double kAngleAsLengthPrice = 0.3;
+// For a model with a root, a pole, a high power, an exponential or a logarithm: a polynomial of
+// degree four that fits as well wins.
+inline constexpr double kExoticPrice = 1;
+
+// ---- What a unit of price must buy
+
+// In the weak form, this fall in the logarithm of the loss. The models that are best at the other
+// two rates are refined too.
+inline constexpr double kUsualRate = 0.35;
+inline constexpr double kCautiousRate = 1.5;
+inline constexpr double kBoldRate = 0.1;
+// On the raw samples, this fall in χ²: six standard deviations for a term of L, which is the best
+// of hundreds, and 3.3 for viscous friction. Their false-alarm rates are 2e-9 and 1e-3 a term.
+inline constexpr double kChiSquaredPerTerm = 36;
+// And this fall in the logarithm of the error that is not noise. No model fits a real rig exactly,
+// and ever more terms would each be significant.
+inline constexpr double kLogGainPerTerm = 0.6;
+// An error of this share of the motion in one period calls for a term, whatever else is wrong.
+inline constexpr double kMaterialError = 0.015;
+// No rig is steadier than it is measured. An error within this many times the noise
+// calls for no term, as long as it is under the second share of the motion in one period.
+inline constexpr double kModelErrorMargin = 3;
+inline constexpr double kImmaterialError = 0.004;
+// To first order, a revision is trusted only while it changes no mass by more than this factor.
+inline constexpr double kTrustedMassChange = 2;
+// A sensor may bend by this share of the motion. More would pass for a nonlinear law.
+inline constexpr double kMostSensorBend = 0.04;
+// A bend under this share is left out of the model, so that the coordinate stays the column.
+inline constexpr double kLeastSensorBend = 0.002;
+// A fitted constant is tried as a multiple of a half if it is this near to one.
+inline constexpr double kNearRound = 0.03;
+
+// A term that was not chosen widens the error bars if it is this many standard deviations from
+// zero.
+inline constexpr double kNuisanceDeviations = 2.5;
+
+// ---- When a search is done
+
+// Below this the weak form's own quadrature decides the loss.
+inline constexpr double kLossFloor = 1e-10;
+// A loss within this factor of what noise alone leaves is down to the noise.
+inline constexpr double kDownToNoise = 3;
+// A law shows as a cliff: the loss falls all at once at its last term, where a series wins a little
+// with each. By the first factor the cliff is clear; by the second it vouches for a model that
+// looks like a series; by the third the law is exact.
+inline constexpr double kClearCliff = 30;
+inline constexpr double kSteepCliff = 300;
+inline constexpr double kExactCliff = 3e4;
+// Above this loss a model is far from any law, and below the second it is near one.
+inline constexpr double kFarLoss = 0.01;
+inline constexpr double kNearLoss = 1e-3;
+// Evolution is tried only where the dictionary's longest model leaves less than this loss. Noise
+// and missing coordinates leave more, and no function mends them.
+inline constexpr double kHopefulLoss = 0.05;
+
+// And only where the model looks like a series, or a longer one has a loss this many times smaller.
+inline constexpr double kSomeHeadroom = 3;
+
+// ---- The verdict
+
+// Samples hold motion if their variance is this many times that of their noise.
+inline constexpr double kLeastMotion = 2.5;
+// Going straight on counts as no better than this share of standing still, in mean square.
+inline constexpr double kCoastingShare = 1e-3;
+// A forecast holds while it is within this share of the motion, beside the noise.
+inline constexpr double kHorizonShare = 0.2;
+// Held-out forecasts, beyond noise, over naive extrapolation. Up to the first they vouch for a law.
+// From the second on there is none, or from the third if each segment is followed down to its
+// noise.
+inline constexpr double kLawfulForecast = 0.15;
+inline constexpr double kLawlessForecast = 0.3;
+inline constexpr double kLawlessNoisyForecast = 0.45;
+// If a longer model has a loss this many times smaller, the forecasts must be as good as the
+// second.
+inline constexpr double kHeadroom = 10;
+inline constexpr double kNegligibleForecast = 0.005;
+// Feeding energy in is a strong claim, which a drive can mimic. It needs forecasts and an envelope
+// that are this many times better than other laws do.
+inline constexpr double kSelfExcitedCaution = 3;
+// The RMS by which the amplitudes stray from the model's envelope, over the motion. Up to the first
+// that is a real rig's friction, and from the second on something else feeds or drains it.
+inline constexpr double kLawfulEnvelope = 0.06;
+inline constexpr double kLawlessEnvelope = 0.15;
+// The model does not follow a segment whose error is above this share of the motion, and this many
+// times the usual.
+inline constexpr double kUnfollowedError = 0.15;
+inline constexpr double kUnfollowedFactor = 5;
+// A rival is of about one size with the chosen model, and fits alike, if it costs at most this much
+// more in price, and the second in misfit.
+inline constexpr double kRivalPrice = 1.25;
+inline constexpr double kRivalMargin = 0.5;
+// The two part if their accelerations differ by this share, on states that lie up to the second
+// share of the way from one recorded state to another.
+inline constexpr double kRivalParting = 0.03;
+inline constexpr double kBesideShare = 0.3;
+// A term of L is undetermined if its standard error is this share of it; a note tells from the
+// second.
+inline constexpr double kUndetermined = 0.5;
+inline constexpr double kLooselyDetermined = 0.2;
+// A conserved quantity that varies by less than this share of its parts has one value throughout.
+inline constexpr double kNarrowShare = 0.05;
+// Up to this many radians, a sine and its angle differ by less than 1.5 %.
+inline constexpr double kSmallSwing = 0.3;
+// Amplitudes that differ by less than this share are steady.
+inline constexpr double kSteadyAmplitude = 0.1;
+
+}  // namespace leastaction::policy

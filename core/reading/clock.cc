@@ -1,0 +1,177 @@
+#include "core/reading/clock.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/reading/label.h"
+
+namespace leastaction {
+namespace {
+
+constexpr size_t kShortestRun = 8;
+
+std::vector<RowRange> Trials(const Table& table, const Layout& layout) {
+  std::vector<RowRange> trials{{0, layout.rows}};
+  if (!layout.trial) return trials;
+  const Series& ids = table.columns[*layout.trial].values;
+  double current = NAN;
+  for (size_t row = 0; row < ids.size(); ++row) {
+    if (std::isnan(ids[row])) continue;
+    if (!std::isnan(current) && ids[row] != current) {
+      trials.back().end = row;
+      trials.push_back({row, layout.rows});
+    }
+    current = ids[row];
+  }
+  return trials;
+}
+
+void CarryOverMidnight(Series& seconds) {
+  constexpr double kDay = 86400;
+  double previous = NAN;
+  double days = 0;
+  for (double& t : seconds) {
+    if (std::isnan(t)) continue;
+    days += previous > 0.95 * kDay && previous < kDay && t < 0.05 * kDay && t >= 0;
+    previous = t;
+    t += days * kDay;
+  }
+}
+
+// Rounded stamps (0.033, 0.067, 0.100) would act as noise. Where an even grid explains them to
+// within their last digit, the grid is the truth.
+bool SnapToEvenGrid(std::span<double> times) {
+  if (times.size() < 20 || std::isnan(times.front() + times.back())) return false;
+  const double step = (times.back() - times.front()) / (times.size() - 1);
+  double shortest = INFINITY;
+  double longest = 0;
+  for (size_t i = 1; i < times.size(); ++i) {
+    if (std::isnan(times[i])) return false;
+    shortest = std::min(shortest, times[i] - times[i - 1]);
+    longest = std::max(longest, times[i] - times[i - 1]);
+  }
+  const double digit = std::pow(10.0, std::round(std::log10(longest - shortest)));
+  if (!(digit > 1e-7 * step) || std::abs(longest - shortest - digit) > 0.01 * digit) return false;
+  // One odd step is a lost or repeated row. Rounding makes many.
+  const double long_share = (step - shortest) / digit;
+  if (std::min(long_share, 1 - long_share) * times.size() < 3.5) return false;
+  Series rows(times.size());
+  for (size_t i = 0; i < rows.size(); ++i) rows[i] = i;
+  const Line line = FitLine(rows, times);
+  for (size_t i = 0; i < times.size(); ++i) {
+    if (std::abs(times[i] - line.intercept - line.slope * i) > 0.55 * digit) return false;
+  }
+  for (size_t i = 0; i < times.size(); ++i) times[i] = line.intercept + line.slope * i;
+  return true;
+}
+
+void SplitAtRestarts(const Table& table, RowRange trial, Timeline& timeline) {
+  const Series& t = timeline.seconds;
+  size_t begin = trial.begin;
+  double start = NAN;
+  double previous = NAN;
+  for (size_t row = trial.begin; row < trial.end; ++row) {
+    if (std::isnan(t[row])) continue;
+    if (t[row] < previous) {
+      const bool restart = t[row] <= start + 0.25 * (previous - start) &&
+                           row >= begin + kShortestRun && row + kShortestRun <= trial.end;
+      if (!restart) {
+        throw InputError(
+            fmt::format("{}: time runs backwards, from {} to {}; sort the rows, or name the runs "
+                        "with --trial COL",
+                        table.Place(row), previous, t[row]));
+      }
+      timeline.runs.push_back({begin, row});
+      begin = row;
+      start = NAN;
+    }
+    if (std::isnan(start)) start = t[row];
+    previous = t[row];
+  }
+  timeline.runs.push_back({begin, trial.end});
+}
+
+size_t DropRepeats(const Table& table, RowRange run, Series& t) {
+  size_t repeats = 0;
+  size_t first = 0;
+  double previous = NAN;
+  for (size_t row = run.begin; row < run.end; ++row) {
+    if (t[row] == previous) {
+      if (repeats++ == 0) first = row;
+      t[row] = NAN;
+    }
+    if (!std::isnan(t[row])) previous = t[row];
+  }
+  if (repeats > 2 && repeats * 10 > run.end - run.begin) {
+    throw InputError(fmt::format(
+        "{}: the time stands still here and on {} more rows; if the rows are evenly spaced, give "
+        "--dt SECONDS",
+        table.Place(first), repeats - 1));
+  }
+  return repeats;
+}
+
+}  // namespace
+
+Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clock, double dt,
+                   std::vector<std::string>& notes) {
+  Timeline timeline;
+  if (!clock) {
+    timeline.runs = Trials(table, layout);
+    if (table.lines.size() > timeline.runs.size()) {
+      notes.push_back(
+          fmt::format("{}: Lines without data before this one were not counted as steps of --dt.",
+                      table.Place(table.lines[1].row)));
+    }
+    for (const RowRange run : timeline.runs) {
+      for (size_t row = run.begin; row < run.end; ++row)
+        timeline.seconds.push_back((row - run.begin) * dt);
+    }
+    return timeline;
+  }
+  Column& column = table.columns[*clock];
+  timeline.seconds = layout.groups.size() == 1 ? std::move(column.values) : column.values;
+  if (column.type == CellType::kClock) CarryOverMidnight(timeline.seconds);
+  for (const RowRange trial : Trials(table, layout)) SplitAtRestarts(table, trial, timeline);
+
+  const Label label = ParseLabel(column.header);
+  double factor =
+      column.type == CellType::kNumber && label.dimension == Dimension::kTime ? label.factor : 1;
+  if (const double since_1970 =
+          Median({timeline.seconds.begin(),
+                  timeline.seconds.begin() + std::min<ptrdiff_t>(layout.rows, 9)});
+      label.unit.empty()) {
+    for (const auto& [unit, seconds] :
+         {std::pair("milli", 1e-3), {"micro", 1e-6}, {"nano", 1e-9}}) {
+      if (since_1970 * seconds < 1e9 || since_1970 * seconds > 4e9) continue;
+      factor = seconds;
+      notes.push_back(
+          fmt::format("{}: By their size, the times are not seconds but {}seconds since 1970.",
+                      Quote(table.source), unit));
+    }
+  }
+  size_t repeats = 0;
+  bool snapped = false;
+  for (const RowRange run : timeline.runs) {
+    const auto times = std::span(timeline.seconds).subspan(run.begin, run.end - run.begin);
+    const auto first = std::ranges::find_if(times, [](double t) { return !std::isnan(t); });
+    const double start = first == times.end() ? 0 : *first;
+    for (double& t : times) t -= start;
+    snapped |= SnapToEvenGrid(times);
+    repeats += DropRepeats(table, run, timeline.seconds);
+    for (double& t : times) t *= factor;
+  }
+  const std::string source = Quote(table.source);
+  if (snapped)
+    notes.push_back(source + ": The times are rounded values of an even step, which was restored.");
+  if (repeats > 0)
+    notes.push_back(fmt::format("{}: Left out {} row(s) that repeat a time.", source, repeats));
+  return timeline;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/reading/layout.h"
+#include "core/table/table.h"
+
+namespace leastaction {
+
+struct RowRange {
+  size_t begin, end;
+};
+
+struct Timeline {
+  Series seconds;  // From the start of each run. NaN for a row that has no time of its own.
+  std::vector<RowRange> runs;
+};
+
+// Reads the `clock` column, or counts in steps of `dt`. A run ends where the trial changes or the
+// clock starts again. Throws InputError where time runs backwards or stands still.
+Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clock, double dt,
+                   std::vector<std::string>& notes);
+
+}  // namespace leastaction

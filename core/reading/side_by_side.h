@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "core/reading/label.h"
+#include "core/reading/layout.h"
+
+namespace leastaction {
+
+// Sorts the columns that are not `taken` into the runs that stand side by side in the table.
+std::vector<Layout::Group> GroupIntoRuns(const Table& table, const std::vector<Label>& labels,
+                                         const std::vector<bool>& taken,
+                                         const std::vector<size_t>& clocks);
+
+}  // namespace leastaction

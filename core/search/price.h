@@ -1,0 +1,37 @@
+// What a model costs a reader, and how likely a physicist would be to write it.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/mechanics/model.h"
+#include "core/motion/motion.h"
+
+namespace leastaction {
+
+// The prices of terms add up, but for what they share.
+struct Price {
+  Price() = default;
+  explicit Price(const Term& term);
+  explicit Price(const std::vector<Term>& terms);
+  Price& operator+=(const Price& other);
+
+  // Without the surcharge for exotic functions, which would only hamper a search for them.
+  double Total(const Motion& motion) const;
+
+  double own = 0;
+  Series constants,
+      origins;  // The magnitudes of the tunable ones, and of those that are only added.
+  uint32_t angles = 0, lengths = 0;    // The coordinates inside a sine or cosine, and outside one.
+  uint32_t linear = 0, squared = 0;    // Those that are a term by themselves, and squared.
+  std::vector<size_t> sines, cosines;  // Hashes of the arguments of terms that are nothing else.
+  bool exotic = false;
+};
+
+// Whether a model looks like a series that stands in for a function which the search lacks. `cliff`
+// is how many times greater its loss would be with one parameter fewer.
+bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff);
+
+size_t CountLagrangianTerms(const std::vector<Term>& terms);
+
+}  // namespace leastaction

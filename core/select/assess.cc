@@ -1,0 +1,124 @@
+#include "core/select/assess.h"
+
+#include <algorithm>
+
+#include "core/base/parallel.h"
+#include "core/estimate/normalise.h"
+#include "core/estimate/shooting/covariance.h"
+#include "core/estimate/weak/ranking.h"
+#include "core/expression/algebra.h"
+#include "core/search/friction.h"
+#include "core/search/price.h"
+#include "core/select/candidates.h"
+#include "core/select/judge.h"
+#include "core/select/rivals.h"
+#include "core/select/states.h"
+
+namespace leastaction {
+namespace {
+
+void WeighAgainstTheFront(const SearchContext& context, const Front& front, const Model& model,
+                          Evidence& evidence) {
+  const WeakFit fit = FitCoefficients(context.form, FromTerms(context.form, model.terms));
+  std::vector<Term> found = model.terms;
+  std::erase_if(found, [&](const Term& term) { return context.prior.Requires(term); });
+  evidence.stand_in = IsStandIn(found, model.size(), fit.valid() ? front.CliffBefore(fit) : 1);
+  // The weak form knows nothing of sensors.
+  if (!fit.valid() || std::ranges::count(model.terms, TermKind::kSensor, &Term::kind) > 0) return;
+  double least = front.Members().back()->loss;
+  // The search has not tried friction that the user ruled out, but the verdict must.
+  if (context.prior.frictionless) {
+    const auto moves =
+        RankAdditions(context.form, fit, BuildColumns(context, FrictionTerms(context.motion())));
+    if (!moves.empty()) least = std::min(least, moves[0].loss);
+  }
+  evidence.headroom = fit.loss / (least + policy::kLossFloor + context.form.noise_loss());
+}
+
+// Gives the best fit its error bars, and draws from it all that needs no other fit.
+void Examine(const SearchContext& context, Assessment& assessment) {
+  const Motion& motion = context.motion();
+  const ShootingFit& fit = assessment.choice.best();
+  Evidence& evidence = assessment.evidence;
+  const States states = RecordedStates(motion);
+  evidence.names = NamesOf(motion.coordinates);
+  evidence.positive_mass = HasPositiveMass(fit.model, states);
+  evidence.self_excited = std::ranges::any_of(fit.model.terms, &Term::FeedsEnergy);
+  evidence.has_forces = std::ranges::any_of(fit.model.terms, [](const Term& term) {
+    return term.kind == TermKind::kDissipation ||
+           (term.kind != TermKind::kSensor && CoordinatesIn(term.shape, Quantity::kPosition) != 0);
+  });
+  evidence.unfollowed = FindUnfollowed(motion, fit);
+  assessment.model = fit.model;
+  if (!fit.misfit.valid()) return;
+  const CompiledRig wide(
+      motion, {Widened(fit.model, NuisanceTerms(motion, fit.model)), Rig::Freedom::kAll});
+  const NormalEquations normal(wide, wide.rig().values(), fit, context.deadline);
+  const EnergyBalance balance =
+      BalanceEnergy(wide, wide.rig().values(), normal, normal.Reduce(Tied(fit.segments, 1), 0),
+                    fit.misfit.redundancy);
+  evidence.envelope_error = balance.envelope_error;
+  evidence.follows_to_noise =
+      fit.misfit.IsNoise() && fit.misfit.total < 1 / Square(policy::kBeyondChance);
+  evidence.only_noise =
+      evidence.follows_to_noise &&
+      (HasTies(fit.segments) || Square(balance.envelope_error) <=
+                                    policy::kWhiteShare * fit.misfit.total + fit.misfit.numerical);
+  if (!evidence.refined || context.deadline.passed()) return;
+
+  const Rig rig(fit.model, Rig::Freedom::kAll);
+  const Matrix covariance = Covariance(normal, balance, rig.IdsIn(wide.rig()));
+  Series errors;
+  for (Index id = 0; id < covariance.rows(); ++id)
+    errors.push_back(std::sqrt(std::abs(covariance(id, id))));
+  assessment.model = rig.With(rig.values(), errors);
+  assessment.oscillations = FindSmallOscillations(
+      rig, {covariance.data(), static_cast<size_t>(covariance.size())}, states, motion.scales);
+  for (const Term& term : assessment.model.terms) {
+    if (term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
+        term.standard_error > policy::kUndetermined * std::abs(term.coefficient))
+      evidence.undetermined = Print(term.shape, evidence.names, {.digits = 4});
+  }
+}
+
+}  // namespace
+
+Assessment Assess(const SearchContext& context, const Operators& operators,
+                  const std::vector<ColumnPtr>& dictionary, const Front& front) {
+  const Motion& motion = context.motion();
+  Assessment assessment{
+      Choose(context, Candidates(context, front), Pool(context, operators, front))};
+  const ShootingFit& best = assessment.choice.best();
+  Evidence& evidence = assessment.evidence;
+  InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },
+              [&] { Examine(context, assessment); },
+              [&] { WeighAgainstTheFront(context, front, best.model, evidence); }});
+  evidence.amplitude = DescribeAmplitude(motion, evidence.forecasts.worst_coordinate);
+  // Rivals cost fits of their own, and matter only to what would otherwise be a law.
+  if (Judge(evidence).verdict == Verdict::kLawFound)
+    evidence.rival = FindRival(context, dictionary, front, assessment.choice);
+  return assessment;
+}
+
+Assessment AssessUnrefined(const SearchContext& context, const Model& model) {
+  constexpr size_t kMostSegments = 64;
+  constexpr double kNextToNothing = 1e-4;
+  const Motion& motion = context.motion();
+  Assessment assessment{{FitByShooting(motion, model, Spread(CutSegments(motion), kMostSegments),
+                                       context.deadline, {.freedom = Rig::Freedom::kNone})}};
+  Evidence& evidence = assessment.evidence;
+  evidence.refined = false;
+  evidence.forecasts = ForecastBlocks(motion, model, context.deadline);
+  Examine(context, assessment);
+  // Terms that the optimiser left at next to nothing are no series.
+  const WeakFit fit = FromTerms(context.form, model.terms);
+  std::vector<Term> terms = fit.Terms();
+  size_t k = 0;
+  std::erase_if(terms, [&](const Term&) {
+    return std::abs(fit.coefficients[k++]) < kNextToNothing * Rms(fit.coefficients);
+  });
+  evidence.stand_in = IsStandIn(terms, model.size(), 1);
+  return assessment;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,78 @@
+#include "core/select/candidates.h"
+
+#include <algorithm>
+#include <map>
+
+#include "core/base/parallel.h"
+#include "core/estimate/normalise.h"
+#include "core/search/sparse/sparse.h"
+#include "core/select/states.h"
+
+namespace leastaction {
+
+std::vector<Model> Candidates(const SearchContext& context, const Front& front) {
+  const States states = RecordedStates(context.motion());
+  std::vector<const WeakFit*> knees;
+  std::vector<Model> candidates;
+  for (const double rate : {policy::kUsualRate, policy::kCautiousRate, policy::kBoldRate}) {
+    const WeakFit& knee = front.Knee(rate);
+    if (std::ranges::count(knees, &knee) > 0) continue;
+    knees.push_back(&knee);
+    // A mass that all but vanishes can make any equations look right, but no motion.
+    Model model = Normalised(knee.Terms(), context.motion(), context.prior);
+    if (candidates.empty() ||
+        (knee.loss < policy::kHopefulLoss + front.Knee().loss && HasPositiveMass(model, states)))
+      candidates.push_back(std::move(model));
+  }
+  // The front keeps few models of a size, and the plainest may have lost its place by a hair.
+  if (!front.IsClear() && !front.IsExact()) {
+    const WeakFit linear = SearchLinear(context);
+    const auto is_it = [&](const WeakFit* knee) {
+      return StructureKey(*knee) == StructureKey(linear);
+    };
+    if (linear.loss < policy::kClearCliff * front.Knee().loss && std::ranges::none_of(knees, is_it))
+      candidates.push_back(Normalised(linear.Terms(), context.motion(), context.prior));
+  }
+  return candidates;
+}
+
+std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& front,
+                                    const Assessment& assessment) {
+  constexpr int kSizesBeyond = 4;
+  const Motion& motion = context.motion();
+  std::map<int, Model> by_size;
+  const auto add = [&](const Model& model) {
+    const int size = CountParameters(Published(model).terms);
+    by_size[size] = model;
+    return size;
+  };
+  for (const WeakFit* member : front.Members())
+    add(Normalised(member->Terms(), motion, context.prior));
+  std::ranges::for_each(assessment.choice.others, add);
+  const int chosen = add(assessment.model);
+  // Where only noise is left, a longer model forecasts better by chance alone.
+  const int largest = chosen + (assessment.evidence.follows_to_noise ? 0 : kSizesBeyond);
+  std::vector<Candidate> candidates;
+  for (auto& [size, model] : by_size) {
+    if (size <= largest)
+      candidates.push_back(
+          {std::move(model), size, assessment.evidence.forecasts.validation.relative_error});
+  }
+  ParallelFor(candidates.size(), [&](size_t k) {
+    Candidate& candidate = candidates[k];
+    if (candidate.size != chosen)
+      candidate.error =
+          ForecastBlocks(motion, candidate.model, context.deadline).validation.relative_error;
+    candidate.model = Published(std::move(candidate.model));
+  });
+  double least = INFINITY;
+  std::vector<Candidate> members;
+  for (Candidate& candidate : candidates) {
+    const bool improves = candidate.error < least;
+    least = std::min(least, candidate.error);
+    if (improves || candidate.size == chosen) members.push_back(std::move(candidate));
+  }
+  return members;
+}
+
+}  // namespace leastaction

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "core/select/assess.h"
+
+namespace leastaction {
+
+// The few models at the front's knee that are worth refining.
+std::vector<Model> Candidates(const SearchContext& context, const Front& front);
+
+// The chosen model, and each other model that forecasts the held-out blocks better than all smaller
+// ones.
+std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& front,
+                                    const Assessment& assessment);
+
+}  // namespace leastaction

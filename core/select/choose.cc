@@ -1,0 +1,134 @@
+#include "core/select/choose.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/base/parallel.h"
+#include "core/estimate/normalise.h"
+#include "core/estimate/shooting/chains.h"
+#include "core/search/rewrite.h"
+#include "core/select/criterion.h"
+#include "core/select/revise.h"
+#include "core/select/states.h"
+
+namespace leastaction {
+namespace {
+
+constexpr int kMostRevisions = 6;
+
+ShootingFit Refine(const SearchContext& context, const Model& model, const Segments& segments) {
+  double rows = 0;
+  for (const Segment& segment : segments) rows += segment.rows();
+  ShootingFit fit = FitByShooting(context.motion(), model, segments, context.deadline,
+                                  {.tolerance = std::min(2e-3, 1 / rows)});
+  // A term that its bound holds at zero is not in the model.
+  std::erase_if(fit.model.terms, [](const Term& term) { return term.coefficient == 0; });
+  if (!HasPositiveMass(fit.model, RecordedStates(context.motion()))) fit.misfit = {};
+  return fit;
+}
+
+class Chooser {
+ public:
+  Chooser(const SearchContext& context, const Pool& pool)
+      : context_(context), motion_(context.motion()), pool_(pool) {}
+
+  Choice Run(const std::vector<Model>& candidates) {
+    const Segments segments = CutSegments(motion_);
+    std::vector<ShootingFit> fits(candidates.size());
+    ParallelFor(fits.size(),
+                [&](size_t k) { fits[k] = Refine(context_, candidates[k], segments); });
+    choice_.apart = std::move(fits[0]);
+    for (size_t k = 1; k < fits.size(); ++k) Weigh(std::move(fits[k]), choice_.apart);
+    Improve(choice_.apart);
+    Tidy(choice_.apart);
+    if (!choice_.apart.misfit.IsRounding()) TryChains();
+    return std::move(choice_);
+  }
+
+ private:
+  void TryChains() {
+    const ShootingFit& apart = choice_.apart;
+    ShootingFit chains = FitChains(motion_, apart, context_.deadline);
+    const std::vector<std::vector<Term>> alike = choice_.alike;
+    // A term that noise hides in short segments may show in long ones.
+    if (IsLimitedByNoise(apart.misfit) &&
+        chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
+      Improve(chains);
+      Tidy(chains);
+    }
+    if (HoldsTogether(chains, apart) && !context_.deadline.passed()) {
+      choice_.chains = std::move(chains);
+    } else {
+      choice_.alike = alike;
+    }
+  }
+
+  void Improve(ShootingFit& fit) {
+    for (int round = 0; round < kMostRevisions && fit.misfit.valid(); ++round) {
+      Revisions revisions =
+          ProposeRevisions(motion_, context_.prior, fit, pool_.For(fit.model), context_.deadline);
+      choice_.alike = std::move(revisions.alike);
+      if (!std::ranges::any_of(revisions.better,
+                               [&](const auto& terms) { return Consider(terms, fit); }))
+        break;
+    }
+    RoundConstants(fit);
+  }
+
+  // As a physicist would write it, with next to no change in the motion.
+  void Tidy(ShootingFit& fit) const {
+    std::vector<Term> terms = fit.model.terms;
+    const bool straightened = std::erase_if(terms, IsFaintBend) > 0;
+    const auto is_given = [&](const Term& t) {
+      return t.kind == TermKind::kLagrangian && context_.prior.Requires(t);
+    };
+    const auto rewritten =
+        std::ranges::none_of(terms, is_given) ? Rewritten(motion_, terms) : std::nullopt;
+    if (!straightened && !rewritten) return;
+    if (ShootingFit tidy = Refit(context_, rewritten.value_or(terms), fit);
+        tidy.misfit.valid() && (straightened || ExtraMisfit(tidy, fit, Gains::kMaterial) < 1))
+      fit = std::move(tidy);
+  }
+
+  // The weak form is biased enough to keep a constant of 1.0002 from being 1; the raw samples are
+  // not.
+  void RoundConstants(ShootingFit& fit) {
+    for (size_t k = TunableMagnitudes(fit.model.terms).size(); k-- > 0;) {
+      const Series constants = TunableMagnitudes(fit.model.terms);
+      const std::optional<double> round =
+          k < constants.size() ? NearestSimpleNumber(constants[k]) : std::nullopt;
+      if (round) Consider(WithConstant(fit.model.terms, constants[k], *round, false), fit);
+    }
+  }
+
+  bool Consider(const std::vector<Term>& terms, ShootingFit& best) {
+    return !context_.deadline.passed() && Weigh(Refit(context_, terms, best), best);
+  }
+
+  bool Weigh(ShootingFit fit, ShootingFit& best) {
+    if (context_.deadline.passed()) return false;
+    const bool better = ExtraCost(motion_, fit, best) < 0;
+    if (better) std::swap(fit, best);
+    if (fit.misfit.valid()) choice_.others.push_back(std::move(fit.model));
+    return better;
+  }
+
+  const SearchContext& context_;
+  const Motion& motion_;
+  const Pool& pool_;
+  Choice choice_;
+};
+
+}  // namespace
+
+Choice Choose(const SearchContext& context, const std::vector<Model>& candidates,
+              const Pool& pool) {
+  return Chooser(context, pool).Run(candidates);
+}
+
+ShootingFit Refit(const SearchContext& context, const std::vector<Term>& terms,
+                  const ShootingFit& like) {
+  return Refine(context, Normalised(terms, context.motion(), context.prior), like.segments);
+}
+
+}  // namespace leastaction

@@ -1,0 +1,172 @@
+#include "core/select/judge.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/policy.h"
+
+namespace leastaction {
+namespace {
+
+std::string Percent(double share) {
+  if (share < 1e-5) return "under 0.001 %";
+  return share < 0.1 ? fmt::format("{:.2g} %", 100 * share)
+                     : fmt::format("{:.0f} %", std::min(100 * share, 9999.0));
+}
+
+double ForecastError(const Evidence& evidence) {
+  return evidence.forecasts.validation.against_extrapolation;
+}
+
+std::string ForecastFigure(const Evidence& evidence) {
+  return fmt::format("Held-out forecasts miss by {} of what naive extrapolation does",
+                     Percent(ForecastError(evidence)));
+}
+
+std::string EnvelopeFigure(const Evidence& evidence) {
+  return fmt::format(
+      "Over the whole recording the amplitude strays from the model's by {} of the motion",
+      Percent(evidence.envelope_error));
+}
+
+std::string StretchFigure(const Evidence& evidence) {
+  const Stretch& first = evidence.unfollowed[0];
+  const size_t more = evidence.unfollowed.size() - 1;
+  return fmt::format("The model does not follow the motion from {:.4g} to {:.4g} s{}", first.from,
+                     first.to, more > 0 ? fmt::format(", nor in {} more stretch(es)", more) : "");
+}
+
+std::string LikelyCause(const Evidence& evidence) {
+  if (evidence.names.size() > 1 &&
+      evidence.forecasts.in_best_coordinate < policy::kLawfulForecast &&
+      ForecastError(evidence) > policy::kLawlessForecast) {
+    return fmt::format(
+        "The trouble is in {}, which may be no coordinate of this rig; name the others with "
+        "--coordinates.",
+        evidence.names[evidence.forecasts.worst_coordinate]);
+  }
+  if (evidence.amplitude == Amplitude::kSettles) {
+    return "The swing settles to a steady size, as under a drive; if that was recorded, name it "
+           "with "
+           "--force COORDINATE=COL.";
+  }
+  if (!evidence.unfollowed.empty() &&
+      (evidence.unfollowed[0].at_start || evidence.unfollowed[0].at_end))
+    return "A hand may have started or stopped it; fit the free motion alone.";
+  if (evidence.amplitude == Amplitude::kSwells) {
+    return "The swing grows at times, so energy comes from outside: from a coupled body, which "
+           "belongs in "
+           "--coordinates, or from a force, which belongs in --force.";
+  }
+  if (!evidence.unfollowed.empty()) return "It may have been knocked; fit the free motion alone.";
+  return "The motion may be random, or depend on a coordinate or a force that is not among "
+         "--coordinates "
+         "and --force.";
+}
+
+// Why the model is of no use, or nothing.
+std::string Refutation(const Evidence& evidence) {
+  const Validation& validation = evidence.forecasts.validation;
+  if (validation.errors.empty())
+    return "No held-out forecast could be made, so nothing vouches for the model.";
+  if (!validation.moves) {
+    return "The samples are noise, and hold no motion to forecast. Check that --coordinates names "
+           "the "
+           "moving column, and that there are ten samples a period.";
+  }
+  const auto with_cause = [&](const std::string& figure) {
+    return figure + ". " + LikelyCause(evidence);
+  };
+  if (!(ForecastError(evidence) <
+        (evidence.follows_to_noise ? policy::kLawlessNoisyForecast : policy::kLawlessForecast)))
+    return with_cause(ForecastFigure(evidence));
+  const bool driven = evidence.amplitude == Amplitude::kSettles;
+  if (evidence.envelope_error > (driven ? policy::kLawfulEnvelope : policy::kLawlessEnvelope))
+    return with_cause(EnvelopeFigure(evidence));
+  if (driven && !evidence.unfollowed.empty()) return with_cause(StretchFigure(evidence));
+  if (!evidence.positive_mass)
+    return with_cause("The model that fits has a mass that is not positive");
+  if (!evidence.has_forces && !evidence.only_noise)
+    return with_cause("No force was found, and yet the motion is not uniform");
+  return "";
+}
+
+double Caution(const Evidence& evidence) {
+  return evidence.self_excited ? policy::kSelfExcitedCaution : 1;
+}
+
+bool IsDisturbed(const Evidence& evidence) {
+  return !evidence.unfollowed.empty() ||
+         evidence.envelope_error * Caution(evidence) > policy::kLawfulEnvelope;
+}
+
+bool LeavesAPattern(const Evidence& evidence) {
+  const double most = evidence.headroom > policy::kHeadroom
+                          ? policy::kNegligibleForecast
+                          : policy::kLawfulForecast / Caution(evidence);
+  return !evidence.only_noise && (!evidence.refined || ForecastError(evidence) > most);
+}
+
+// Why a model that is of use is no law, or nothing.
+std::string Reservation(const Evidence& evidence) {
+  const auto but = [&](const std::string& text) {
+    return ForecastFigure(evidence) + ", but " + text;
+  };
+  if (evidence.stopped) return but("the fit was stopped before it was refined.");
+  if (evidence.stand_in)
+    return but("with a series of terms that stands in for the law over the recorded range only.");
+  if (IsDisturbed(evidence)) {
+    return (evidence.unfollowed.empty() ? EnvelopeFigure(evidence) : StretchFigure(evidence)) +
+           ". " + LikelyCause(evidence);
+  }
+  if (LeavesAPattern(evidence))
+    return ForecastFigure(evidence) +
+           ", and the errors have a pattern that the model does not explain.";
+  const auto text = [](const Model& model) {
+    return model.Text(TermKind::kLagrangian, {.digits = 3});
+  };
+  if (evidence.unrestricted) {
+    return fmt::format(
+        "The model forecasts the recorded range, but only stands in for a law such as {}, which an "
+        "unrestricted fit finds.",
+        text(*evidence.unrestricted));
+  }
+  if (evidence.rival) {
+    return fmt::format(
+        "The recording does not pick the law: {} fits as well, and its accelerations differ by {} "
+        "just beside the recorded states. Record runs from other starts.",
+        text(evidence.rival->model), Percent(evidence.rival->parting));
+  }
+  if (!evidence.undetermined.empty())
+    return but(fmt::format("the data does not determine the term {}.", evidence.undetermined));
+  return "";
+}
+
+}  // namespace
+
+Judgement Judge(const Evidence& evidence) {
+  if (std::string reason = Refutation(evidence); !reason.empty())
+    return {Verdict::kNoLaw, std::move(reason)};
+  if (std::string reason = Reservation(evidence); !reason.empty())
+    return {Verdict::kApproximate, std::move(reason)};
+  if (evidence.only_noise)
+    return {Verdict::kLawFound,
+            "Nothing but noise is left along the whole recording, and more terms add nothing."};
+  return {Verdict::kLawFound,
+          ForecastFigure(evidence) + ", the energy balances, and more terms add little."};
+}
+
+Judgement JudgeNothing() {
+  return {Verdict::kNoLaw, "The search reached no model with a positive mass."};
+}
+
+// What a function could mend, longer models from the dictionary mend in part.
+bool MayLackAFunction(const Evidence& evidence) {
+  return evidence.forecasts.validation.moves &&
+         (evidence.amplitude != Amplitude::kSettles || !IsDisturbed(evidence)) &&
+         Judge(evidence).verdict != Verdict::kLawFound &&
+         (evidence.stand_in || evidence.headroom > policy::kSomeHeadroom);
+}
+
+}  // namespace leastaction

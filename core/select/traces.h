@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/estimate/findings.h"
+#include "core/estimate/shooting/misfit.h"
+
+namespace leastaction {
+
+// A few pieces beside the model: its fitted segments, and then one free forecast of the last fifth
+// of the motion.
+LongForecast ForecastToTheEnd(const Motion& motion, const ShootingFit& fit,
+                              const Deadline& deadline);
+
+}  // namespace leastaction
