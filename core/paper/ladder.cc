@@ -10,6 +10,7 @@
 #include "core/paper/published.h"
 #include "core/paper/score.h"
 #include "core/search/polynomial/basis.h"
+#include "core/select/held_out.h"
 
 namespace leastaction {
 namespace {
@@ -25,13 +26,11 @@ std::vector<Term> AsTerms(const std::vector<Expr>& basis, const Series& coeffici
   return terms;
 }
 
-// The paper's test: one forecast of each run from its first sample. Returns the worst RMS error
-// over what is allowed, which is a share of the motion plus three times its noise.
+// The paper's test: one forecast of each training stretch from its first sample. Returns the worst
+// RMS error over what is allowed, which is a share of the motion plus three times its noise.
 double ForecastExcess(const SearchContext& context, const WeakFit& weak) {
   const Motion& motion = context.motion();
-  Segments whole;
-  for (size_t p = 0; p < motion.pieces.size(); ++p)
-    CutStretch(motion, p, 0, motion.pieces[p].times.size(), INFINITY, whole);
+  Segments whole = TrainingSegments(motion, INFINITY);
   for (Segment& segment : whole) segment.fineness = 3;
   const ShootingFit fit = FitByShooting(motion, Normalised(weak.Terms(), motion, context.prior),
                                         Spread(std::move(whole), 8), context.deadline,
@@ -47,6 +46,18 @@ double ForecastExcess(const SearchContext& context, const WeakFit& weak) {
     worst = std::isfinite(Rms(errors)) ? std::max(worst, Rms(errors)) : INFINITY;
   }
   return worst;
+}
+
+// In noise the Lagrangian of one normal mode alone scores best, but its M is singular. The simplex
+// is then stopped earlier, while it is still among those of all the modes.
+NelderMeadSummary Descend(const SearchContext& context, const Rung& rung,
+                          const QuadraticScore& score, const Series& start) {
+  constexpr int kMostRetreats = 4;
+  NelderMeadSummary run = NelderMead(score, start, {}, context.deadline);
+  for (int k = 0;
+       k < kMostRetreats && !AsWeakFit(context.form, AsTerms(rung.basis, run.point)).valid(); ++k)
+    run = NelderMead(score, start, {.most_iterations = run.iterations / 2}, context.deadline);
+  return run;
 }
 
 }  // namespace
@@ -66,10 +77,9 @@ PublishedResult SearchPolynomialAsPublished(const SearchContext& context, uint64
       Random random(seed, r * kColdStarts + run);
       Series start(rung.basis.size());
       for (double& c : start) c = random.Uniform(-1, 1);
-      runs[run] = NelderMead(score, start, {}, context.deadline);
+      runs[run] = Descend(context, rung, score, start);
     });
     for (const NelderMeadSummary& run : runs) {
-      // A Lagrangian of one normal mode alone scores well, but its M is singular.
       const WeakFit fit = AsWeakFit(context.form, AsTerms(rung.basis, run.point));
       if (!fit.valid()) continue;
       const double excess = std::min(ForecastExcess(context, fit), 1e6 * (1 + fit.loss));

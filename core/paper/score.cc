@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #include "core/estimate/linear.h"
 #include "core/mechanics/euler_lagrange.h"
@@ -34,7 +35,10 @@ std::vector<PathPair> TrainingPaths(const Motion& motion) {
 
     PathPair pair{{std::vector<Series>(3 * n)}, {std::vector<Series>(3 * n)}};
     // The outermost derivatives rest on one side only, and are much less accurate than the others.
-    for (size_t row = 4; row + 4 < piece.times.size();
+    const size_t edge =
+        std::clamp<size_t>(piece.SampleAt(piece.times[0] + std::numbers::pi / motion.bandwidth), 4,
+                           std::max<size_t>(4, piece.times.size() / 8));
+    for (size_t row = edge; row + edge < piece.times.size();
          row += piece.times.size() / kMostSamples + 1) {
       if (IsHeldOut(held_out, p, row)) continue;
       const double t = piece.times[row];

@@ -113,6 +113,14 @@ bool MixesAnglesAndPowers(const std::vector<Term>& terms) {
   return (Price(terms).angles & powers) != 0;
 }
 
+// A kinetic energy is quadratic. Higher powers of a rate can trade with the potential on one orbit.
+bool HasHighPowerOfRate(const Term& term) {
+  return term.kind == TermKind::kLagrangian &&
+         std::ranges::any_of(Factors(term.shape), [](const Expr& factor) {
+           return PowerOf(factor) > 2 && CoordinatesIn(factor, Quantity::kVelocity) != 0;
+         });
+}
+
 }  // namespace
 
 Price::Price(const Term& term) : constants(TunableMagnitudes({term})) {
@@ -188,7 +196,8 @@ bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff) {
   // All masses, and four terms of the potential for each coordinate.
   const size_t usual_most = n * (n + 1) / 2 + 4 * n;
   if (series > 4 || count > 2 * usual_most) return true;
-  if (series == 4 || MixesAnglesAndPowers(terms)) return cliff < policy::kExactCliff;
+  if (series == 4 || MixesAnglesAndPowers(terms) || std::ranges::any_of(terms, HasHighPowerOfRate))
+    return cliff < policy::kExactCliff;
   return (series == 3 || count > usual_most) && cliff < policy::kSteepCliff;
 }
 

@@ -51,10 +51,12 @@ class Chooser {
     ShootingFit chains = FitChains(motion_, apart, context_.deadline);
     const std::vector<std::vector<Term>> alike = choice_.alike;
     // A term that noise hides in short segments may show in long ones.
-    if (IsLimitedByNoise(apart.misfit) &&
-        chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
-      Improve(chains);
-      Tidy(chains);
+    if (chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
+      if (IsLimitedByNoise(apart.misfit)) {
+        Improve(chains);
+        Tidy(chains);
+      }
+      if (!HoldsTogether(chains, apart)) AddFaintFriction(chains);
     }
     if (HoldsTogether(chains, apart) && !context_.deadline.passed()) {
       choice_.chains = std::move(chains);
@@ -65,14 +67,26 @@ class Chooser {
 
   void Improve(ShootingFit& fit) {
     for (int round = 0; round < kMostRevisions && fit.misfit.valid(); ++round) {
-      Revisions revisions =
-          ProposeRevisions(motion_, context_.prior, fit, pool_.For(fit.model), context_.deadline);
+      Revisions revisions = ProposeRevisions(motion_, context_.prior, fit, pool_.For(fit.model),
+                                             Gains::kMaterial, context_.deadline);
       choice_.alike = std::move(revisions.alike);
       if (!std::ranges::any_of(revisions.better,
                                [&](const auto& terms) { return Consider(terms, fit); }))
         break;
     }
     RoundConstants(fit);
+  }
+
+  // Every rig has friction, so it need not be material if it is all that keeps chains apart.
+  void AddFaintFriction(ShootingFit& chains) const {
+    std::vector<Term> pool = pool_.For(chains.model);
+    std::erase_if(
+        pool, [](const Term& t) { return t.kind != TermKind::kDissipation || t.FeedsEnergy(); });
+    const Revisions revisions =
+        ProposeRevisions(motion_, context_.prior, chains, pool, Gains::kAll, context_.deadline);
+    if (revisions.better.empty()) return;
+    ShootingFit fit = Refit(context_, revisions.better[0], chains);
+    if (ExtraCost(motion_, fit, chains, Gains::kAll) < 0) chains = std::move(fit);
   }
 
   // As a physicist would write it, with next to no change in the motion.

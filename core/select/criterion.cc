@@ -44,10 +44,6 @@ double FullPrice(const Price& price, const Motion& motion) {
   return price.Total(motion) + (price.exotic ? policy::kExoticPrice : 0);
 }
 
-double PeriodsOf(const Segments& segments) {
-  return static_cast<double>(segments.size()) / CountChains(segments);
-}
-
 bool IsLimitedByNoise(const Misfit& misfit) { return Chance(misfit) > Immaterial(misfit); }
 
 double ExtraMisfit(const ShootingFit& a, const ShootingFit& b, Gains gains) {
@@ -63,8 +59,8 @@ double ExtraMisfit(const ShootingFit& a, const ShootingFit& b, Gains gains) {
   return criterion.Cost(a.misfit.total, of_a.total) - criterion.Cost(b.misfit.total, of_b.total);
 }
 
-double ExtraCost(const Motion& motion, const ShootingFit& a, const ShootingFit& b) {
-  return ExtraMisfit(a, b, Gains::kMaterial) + FullPrice(Price(a.model.terms), motion) -
+double ExtraCost(const Motion& motion, const ShootingFit& a, const ShootingFit& b, Gains gains) {
+  return ExtraMisfit(a, b, gains) + FullPrice(Price(a.model.terms), motion) -
          FullPrice(Price(b.model.terms), motion);
 }
 

@@ -1,7 +1,7 @@
 // The exchange rate between a closer fit and a longer model.
 #pragma once
 
-#include "core/estimate/shooting/misfit.h"
+#include "core/estimate/shooting/chains.h"
 #include "core/search/price.h"
 
 namespace leastaction {
@@ -32,15 +32,13 @@ class Criterion {
 // With the surcharge for exotic functions.
 double FullPrice(const Price& price, const Motion& motion);
 
-// The mean length of a chain.
-double PeriodsOf(const Segments& segments);
-
 // Whether it is the noise on a fit that limits which terms it can show.
 bool IsLimitedByNoise(const Misfit& misfit);
 
 // How much more `a` costs than `b`: in misfit, and in that and price together. Both must have been
 // fitted on the same segments.
 double ExtraMisfit(const ShootingFit& a, const ShootingFit& b, Gains gains);
-double ExtraCost(const Motion& motion, const ShootingFit& a, const ShootingFit& b);
+double ExtraCost(const Motion& motion, const ShootingFit& a, const ShootingFit& b,
+                 Gains gains = Gains::kMaterial);
 
 }  // namespace leastaction

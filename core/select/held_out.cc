@@ -153,20 +153,24 @@ HeldOutForecasts ForecastBlocks(const Motion& motion, const Model& model,
   return forecasts;
 }
 
-HeldOutForecasts CrossValidate(const Motion& motion, const ShootingFit& fit,
-                               const Deadline& deadline) {
+Segments TrainingSegments(const Motion& motion, double seconds) {
   const std::vector<Block> blocks = HeldOutBlocks(motion);
   Segments training;
   for (size_t p = 0; p < motion.pieces.size(); ++p) {
     size_t begin = 0;
     for (const Block& block : blocks) {
       if (block.piece == p)
-        CutStretch(motion, p, std::exchange(begin, block.end), block.begin, SegmentSeconds(motion),
-                   training);
+        CutStretch(motion, p, std::exchange(begin, block.end), block.begin, seconds, training);
     }
-    CutStretch(motion, p, begin, motion.pieces[p].times.size(), SegmentSeconds(motion), training);
+    CutStretch(motion, p, begin, motion.pieces[p].times.size(), seconds, training);
   }
-  training = Spread(std::move(training), kMostTrainingSegments);
+  return training;
+}
+
+HeldOutForecasts CrossValidate(const Motion& motion, const ShootingFit& fit,
+                               const Deadline& deadline) {
+  Segments training =
+      Spread(TrainingSegments(motion, SegmentSeconds(motion)), kMostTrainingSegments);
   if (training.empty()) return {};
   WarmStart(fit, motion, training);
   return ForecastBlocks(

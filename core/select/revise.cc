@@ -16,9 +16,9 @@ constexpr double kLeastGain = 0.01;
 }  // namespace
 
 Revisions ProposeRevisions(const Motion& motion, const Prior& prior, const ShootingFit& fit,
-                           const std::vector<Term>& pool, const Deadline& deadline) {
+                           const std::vector<Term>& pool, Gains gains, const Deadline& deadline) {
   const CompiledRig rig(motion, {Widened(fit.model, pool), Rig::Freedom::kAll});
-  SubsetSpace space(rig, prior, fit, deadline);
+  SubsetSpace space(rig, prior, fit, gains, deadline);
   const auto present = space.Scored(space.Present());
   space.Offer(present.fit);
   // Two wrong terms can stand in for one right one so well that no single step leads away from

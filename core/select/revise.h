@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/estimate/prior.h"
-#include "core/estimate/shooting/misfit.h"
+#include "core/select/criterion.h"
 
 namespace leastaction {
 
@@ -16,6 +16,6 @@ struct Revisions {
 // Searches the fit's terms and the pool's together, on the shooting problem linearised about the
 // fit.
 Revisions ProposeRevisions(const Motion& motion, const Prior& prior, const ShootingFit& fit,
-                           const std::vector<Term>& pool, const Deadline& deadline);
+                           const std::vector<Term>& pool, Gains gains, const Deadline& deadline);
 
 }  // namespace leastaction

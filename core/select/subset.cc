@@ -51,7 +51,7 @@ Matrix MassSlopes(const CompiledRig& rig) {
 }  // namespace
 
 SubsetSpace::SubsetSpace(const CompiledRig& rig, const Prior& prior, const ShootingFit& fit,
-                         const Deadline& deadline)
+                         Gains gains, const Deadline& deadline)
     : rig_(rig),
       values_(rig.rig().values()),
       bounds_(BoundsOfStep(rig.rig().parameters(), values_)),
@@ -80,7 +80,7 @@ SubsetSpace::SubsetSpace(const CompiledRig& rig, const Prior& prior, const Shoot
   }
   mass_slopes_ = MassSlopes(rig);
   const auto [segments, balance] = Misfits(Widest().step);
-  criterion_.emplace(segments, balance, PeriodsOf(fit.segments));
+  criterion_.emplace(segments, balance, PeriodsOf(fit.segments), gains);
 }
 
 SubsetSpace::Fit SubsetSpace::Present() const {

@@ -25,7 +25,7 @@ class SubsetSpace {
     size_t key;
   };
 
-  SubsetSpace(const CompiledRig& rig, const Prior& prior, const ShootingFit& fit,
+  SubsetSpace(const CompiledRig& rig, const Prior& prior, const ShootingFit& fit, Gains gains,
               const Deadline& deadline);
 
   // With the terms that are not zero in the rig, and with all.

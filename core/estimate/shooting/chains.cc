@@ -26,17 +26,11 @@ double ForeseenRise(const Motion& motion, const Segments& tied, const ShootingFi
   return normal.MoveStarts(reduced, BoundedStep(reduced, 1e-10, {}), moved) / TotalLoss(apart);
 }
 
-}  // namespace
-
-ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Deadline& deadline) {
-  Segments tied = Tied(apart.segments, policy::kChainPeriods);
-  if (!HasTies(tied) || !apart.misfit.valid()) return {};
-  if (!apart.misfit.IsNoise() &&
-      !(ForeseenRise(motion, tied, apart, deadline) < 2 * ChanceRise(tied, apart)))
-    return {};
+ShootingFit FitTied(const Motion& motion, const ShootingFit& apart, Segments tied,
+                    const Deadline& deadline) {
   const ShootingOptions options{.tolerance = 1 / apart.misfit.samples};
   ShootingFit fit = FitByShooting(motion, apart.model, tied, deadline, options);
-  if (fit.misfit.valid()) return fit;
+  if (fit.misfit.valid() || fit.tracks.empty()) return fit;
   // A segment that passes near an unstable point can end on the wrong side of it, and then its ties
   // will not close. They are cut, so that the other chains can keep their length.
   size_t cuts = 0;
@@ -47,6 +41,25 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
   }
   if (cuts == 0 || cuts > policy::kMostLost * tied.size()) return fit;
   return FitByShooting(motion, apart.model, std::move(tied), deadline, options);
+}
+
+}  // namespace
+
+double PeriodsOf(const Segments& segments) {
+  return static_cast<double>(segments.size()) / CountChains(segments);
+}
+
+ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Deadline& deadline) {
+  const Segments tied = Tied(apart.segments, policy::kChainPeriods);
+  if (!HasTies(tied) || !apart.misfit.valid()) return {};
+  if (!apart.misfit.IsNoise() &&
+      !(ForeseenRise(motion, tied, apart, deadline) < 2 * ChanceRise(tied, apart)))
+    return {};
+  ShootingFit fit = FitTied(motion, apart, tied, deadline);
+  // In chaos, ties that will not close over a long stretch may close over a short one.
+  for (int periods = PeriodsOf(tied) / 2; periods > 1 && !fit.misfit.valid(); periods /= 2)
+    fit = FitTied(motion, apart, Tied(apart.segments, periods), deadline);
+  return fit;
 }
 
 bool HoldsTogether(const ShootingFit& chains, const ShootingFit& apart) {

@@ -7,6 +7,9 @@
 
 namespace leastaction {
 
+// The mean length of a chain.
+double PeriodsOf(const Segments& segments);
+
 // The fit again, with its segments tied into chains of policy::kChainPeriods. It is invalid where
 // the ties will not close, or where the misfit would plainly rise far beyond chance.
 ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Deadline& deadline);
