@@ -59,25 +59,38 @@ def motion_size(channel: Channel, values: np.ndarray) -> float:
     return 1.0 if channel.turns else float(values.std())
 
 
-def sense(
-    dice: Dice, defects: Defects, noise: float, channel: Channel, values: np.ndarray
+def distort(dice: Dice, defects: Defects, rest: float, values: np.ndarray) -> np.ndarray:
+    if "nonlinear sensor" not in defects:
+        return values
+    widest = np.abs(values - rest).max()
+    reach, square = (values - rest) / widest, dice.random()
+    bend = dice.sign() * square * reach**2 + dice.sign() * (1 - square) * reach**3
+    return values + defects["nonlinear sensor"] * widest * bend
+
+
+def blur(
+    dice: Dice, defects: Defects, spread: float, span: float, values: np.ndarray
 ) -> np.ndarray:
-    """What one sensor reports of the true `values` of all runs."""
-    size = motion_size(channel, values)
-    span = 2 * math.pi if channel.turns else np.ptp(values)
-    if "nonlinear sensor" in defects and not channel.turns:
-        widest = np.abs(values - channel.rest).max()
-        reach, square = (values - channel.rest) / widest, dice.random()
-        bend = dice.sign() * square * reach**2 + dice.sign() * (1 - square) * reach**3
-        values = values + defects["nonlinear sensor"] * widest * bend
+    """Adds noise of the deviation `spread`, and the steps of a sensor whose range is `span`."""
     errors = dice.arrays().standard_normal(len(values))
     if "correlated noise" in defects:
         memory = math.exp(-1 / defects["correlated noise"])
         gain = math.sqrt(1 - memory**2)
         errors[0] /= gain  # As large at the start as later.
         errors = lfilter([gain], [1, -memory], errors)
-    values = values + noise * size * errors
+    values = values + spread * errors
     if "quantisation" in defects:
         step, zero = span / defects["quantisation"], dice.random()
         values = step * (np.round(values / step - zero) + zero)
     return values
+
+
+def sense(
+    dice: Dice, defects: Defects, noise: float, channel: Channel, values: np.ndarray
+) -> np.ndarray:
+    """What one sensor reports of the true `values` of all runs."""
+    size = motion_size(channel, values)
+    span = 2 * math.pi if channel.turns else np.ptp(values)
+    if not channel.turns:
+        values = distort(dice, defects, channel.rest, values)
+    return blur(dice, defects, noise * size, span, values)

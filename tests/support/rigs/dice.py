@@ -12,7 +12,7 @@ T = TypeVar("T")
 class Dice(random.Random):
     """Each part of a rig has its own, so that a new draw in one leaves the others as they were."""
 
-    def __init__(self, seed: int, part: str) -> None:
+    def __init__(self, seed: int | str, part: str) -> None:
         super().__init__(f"{seed} {part}")
 
     def log_uniform(self, low: float, high: float) -> float:

@@ -1,69 +1,74 @@
-"""From a seed to a rig: a source moves, sensors turn that into columns, and a sheet holds them.
-
-Other drives belong in a source, and other sensors or idle channels among the columns.
-"""
+"""From a seed to a rig: a source moves, a view turns that into columns, and a sheet holds them."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from support.rigs.defects import clock, draw_defects, motion_size, sense, wander
+from support.rigs.defects import clock, draw_defects, wander
 from support.rigs.dice import Dice
+from support.rigs.driven import driven_scene
+from support.rigs.field import field_scene
+from support.rigs.idle import with_idle_channels
 from support.rigs.lawful import lawful_source
 from support.rigs.lawless import LAWLESS
 from support.rigs.laws import LAWS
-from support.rigs.rig import Rig, Truth
-from support.rigs.sheet import Column, Style, draw_style, write_csv
-from support.rigs.source import Source
+from support.rigs.positions import positions
+from support.rigs.rig import Rig
+from support.rigs.scene import Scene, Take
+from support.rigs.sheet import HEADERS, LAB_HEADERS, Column, draw_style, write_csv
+from support.rigs.truth import truth_of
 
 LAWLESS_SHARE = 0.2
-KEPT_STATES = 2000
 
 
-def _draw_source(seed: int) -> tuple[str, Source]:
-    dice = Dice(seed, "source")
+def _plain_scene(dice: Dice) -> Scene:
     omega = 2 * math.pi / dice.log_uniform(0.05, 10)
     if dice.chance(LAWLESS_SHARE):
         kind = dice.weighted({name: share for name, (share, _) in LAWLESS.items()})
-        return kind, LAWLESS[kind][1](dice, omega)
+        return Scene(kind, LAWLESS[kind][1](dice, omega), positions)
     kind = dice.weighted({name: share for name, (share, _) in LAWS.items()})
-    return kind, lawful_source(dice, LAWS[kind][1](dice, omega))
+    return Scene(kind, lawful_source(dice, LAWS[kind][1](dice, omega)), positions)
 
 
-def _truth(seed: int, source: Source, style: Style, states: np.ndarray) -> Truth | None:
-    if not source.law:
-        return None
-    # At random, as every nth row might always meet the same phase.
-    kept = np.sort(Dice(seed, "states").arrays().permutation(len(states))[:KEPT_STATES])
-    return Truth(
-        [channel.name for channel in source.channels],
-        *source.law,
-        [channel.rest for channel in source.channels] if source.rests else None,
-        [style.has_units and not channel.angle for channel in source.channels],
-        source.plan.seconds,
-        states[kept],
-    )
+FAMILIES: dict[str, Callable[[Dice], Scene]] = {
+    "plain": _plain_scene,
+    "field": field_scene,
+    "driven": driven_scene,
+}
 
 
-def draw(seed: int) -> Rig:
-    kind, source = _draw_source(seed)
-    plan, dice, style = source.plan, Dice(seed, "defects"), draw_style(Dice(seed, "style"))
-    noise, defects = dice.log_uniform(0.0005, 0.03), draw_defects(dice, source.drifts)
+def _input_columns(take: Take) -> list[Column]:
+    dice, columns = take.dice("inputs"), []
+    for feed in take.source.feeds:
+        values = np.concatenate([feed.sample(*each) for each in enumerate(take.instants)])
+        # What is held is a command, which is logged as it was given.
+        noise = 0 if feed.held else dice.log_uniform(0.0003, 0.01)
+        errors = noise * values.std() * dice.arrays().standard_normal(len(values))
+        columns.append(Column(feed.title, feed.unit, values + errors, values.std() * 1e-4))
+    return columns
+
+
+def draw(seed: int, family: str = "plain") -> Rig:
+    plain = family == "plain"
+    key = str(seed) if plain else f"{family} {seed}"
+    scene = FAMILIES[family](Dice(key, "source"))
+    source, plan, dice = scene.source, scene.source.plan, Dice(key, "defects")
+    style = draw_style(Dice(key, "style"), HEADERS if plain else LAB_HEADERS)
+    noise, defects = dice.log_uniform(*scene.noises), draw_defects(dice, source.drifts)
+    defects = {name: size for name, size in defects.items() if name not in scene.spared}
 
     clocks = [clock(dice, defects, plan.rows, plan.step) for _ in range(plan.runs)]
-    states = np.vstack(
-        [
-            source.move(run, instants, wander(dice, defects, plan.seconds))
-            for run, (_, instants) in enumerate(clocks)
-        ]
-    )
+    instants = [own for _, own in clocks]
+    stiffenings = [wander(dice, defects, plan.seconds) for _ in clocks]
+    states = np.vstack([source.move(i, instants[i], stiffenings[i]) for i in range(plan.runs)])
+    take = Take(key, source, style, noise, defects, instants, stiffenings, states)
 
+    seen, inputs = scene.view(take), _input_columns(take)
+    used = inputs + seen.columns if take.dice("order").chance(0.4) else seen.columns + inputs
+    columns, idle = with_idle_channels(take, used, seen.columns[0], scene.idle)
     tick = plan.step / (10_000 if "uneven stamps" in defects else 10)
-    columns = [Column(style.time, "s", np.concatenate([stamps for stamps, _ in clocks]), tick)]
-    for channel, values in zip(source.channels, states.T, strict=False):
-        sensed = sense(Dice(seed, f"sensor {channel.name}"), defects, noise, channel, values)
-        resolution = noise * motion_size(channel, values) / 5
-        columns.append(Column(channel.name, channel.unit, sensed, resolution))
+    columns.insert(0, Column(style.time, "s", np.concatenate([own for own, _ in clocks]), tick))
     if plan.runs > 1:
         columns.insert(0, Column("trial", "", np.repeat(np.arange(plan.runs) + 1, plan.rows), 1))
 
@@ -74,8 +79,7 @@ def draw(seed: int) -> Rig:
         "several runs": plan.runs > 1,
         "no units": not style.has_units,
     }
-    tags = [*defects, *source.tags, *(tag for tag, holds in circumstances.items() if holds)]
-    truth, csv = _truth(seed, source, style, states), write_csv(style, columns)
-    return Rig(
-        seed, kind, source.friction, plan.periods, plan.runs, noise, defects, tags, truth, csv
-    )
+    tags = [*source.tags, *seen.tags, *idle, *defects]
+    tags += [tag for tag, holds in circumstances.items() if holds]
+    facts = source.friction, plan.periods, plan.runs, noise, defects, tags
+    return Rig(seed, scene.kind, *facts, truth_of(take, seen), write_csv(style, columns), family)

@@ -8,6 +8,8 @@ import numpy as np
 import sympy
 
 from support.rigs.coverage import Interval, coefficient_intervals, mode_intervals
+from support.rigs.forcing import input_faults, printed_forces, pushes
+from support.rigs.frames import reframed
 from support.rigs.mechanics import Mechanics
 from support.rigs.rig import Rig, Truth
 
@@ -16,6 +18,7 @@ ACCELERATION_ERROR_IF_SHORT = 0.05
 SHORT_PERIODS = 5
 FREQUENCY_ERROR = 0.015
 LOSS_ERROR = 0.25
+FORCE_ERROR = 0.1  # By itself, as near resonance a force is a small part of the acceleration.
 SPURIOUS_DECAY = 0.03
 SPARE_TERMS = 1
 
@@ -59,16 +62,25 @@ def _form_faults(truth: Truth, true: Mechanics, model: Mechanics) -> Iterator[st
 
 
 def _acceleration_faults(
-    states: np.ndarray, limit: float, true: Mechanics, model: Mechanics
+    truth: Truth, limit: float, true: Mechanics, model: Mechanics, printed: dict
 ) -> Iterator[str]:
-    for where, points in [("on", states), ("beside", _beside(states))]:
+    for where, points in [("on", truth.states), ("beside", _beside(truth.states))]:
         if not np.linalg.eigvalsh(model.mass(points)).min() > 0:
             yield f"the mass is not positive {where} the motion"
-        wanted = true.accelerations(points)
-        misses = np.linalg.norm(model.accelerations(points) - wanted, axis=0)
-        error = np.max(misses / np.linalg.norm(wanted, axis=0))
+        wanted, (true_push, push) = (
+            true.accelerations(points),
+            pushes(truth, true, model, printed, points),
+        )
+        misses = np.linalg.norm(model.accelerations(points) + push - wanted - true_push, axis=0)
+        # Not over their sum, which is nothing where a spring bears a steady force.
+        error = np.max(misses / np.linalg.norm(np.hypot(wanted, true_push), axis=0))
         if not error <= limit:
             yield f"accelerations are off by {error:.1%} {where} the motion"
+        if truth.forces:
+            sizes = truth.states[:, true.count :].std(axis=0)
+            error = np.linalg.norm((push - true_push) / sizes) / np.linalg.norm(true_push / sizes)
+            if not error <= FORCE_ERROR:
+                yield f"the force is off by {error:.1%} {where} the motion"
 
 
 def _frequency_faults(truth: Truth, true: Mechanics, model: Mechanics) -> Iterator[str]:
@@ -103,32 +115,30 @@ def _friction_faults(truth: Truth, true: Mechanics, model: Mechanics) -> Iterato
             yield f"R {verb} {share:.0%} of the true energy"
 
 
-def _faults(rig: Rig, truth: Truth, true: Mechanics, model: Mechanics) -> Iterator[str]:
+def _faults(
+    rig: Rig, truth: Truth, true: Mechanics, model: Mechanics, printed: dict
+) -> Iterator[str]:
     limit = ACCELERATION_ERROR_IF_SHORT if rig.periods < SHORT_PERIODS else ACCELERATION_ERROR
+    yield from input_faults(truth, printed)
     yield from _form_faults(truth, true, model)
-    yield from _acceleration_faults(truth.states, limit, true, model)
+    yield from _acceleration_faults(truth, limit, true, model, printed)
     yield from _frequency_faults(truth, true, model)
     yield from _friction_faults(truth, true, model)
 
 
-def judge(rig: Rig, result: dict) -> Judgement:
-    """`result` is a Result in JSON form."""
-    if (verdict := result.get("verdict", "no verdict")) != "VERDICT_LAW_FOUND":
-        return Judgement("declined", verdict.removeprefix("VERDICT_"))
-    if not (truth := rig.truth):
-        return Judgement("false", "the rig has no law")
-    printed = result["model"]
+def _judge_model(rig: Rig, truth: Truth, printed: dict, modes: list[dict]) -> Judgement:
     names = [coordinate["name"] for coordinate in printed["coordinates"]]
     if len(names) != len(truth.names):
         return Judgement("false", f"{len(names)} coordinates for {len(truth.names)}")
-    if any(force != "0" for force in printed.get("forces", [])):
+    if not truth.forces and any(force != "0" for force in printed_forces(printed)):
         return Judgement("false", "a force acts, and the rig has none")
 
-    true = Mechanics(truth.names, truth.lagrangian, truth.dissipation)
     model = Mechanics(names, printed["lagrangian"], printed.get("dissipation", "0"))
     try:
         with np.errstate(all="ignore"):  # What is not a number fails its comparison.
-            fault = next(_faults(rig, truth, true, model), None)
+            truth = reframed(truth, model)
+            true = Mechanics(truth.names, truth.lagrangian, truth.dissipation)
+            fault = next(_faults(rig, truth, true, model, printed), None)
     except np.linalg.LinAlgError:
         fault = "the mass or the stiffness is singular"
     if fault:
@@ -138,5 +148,24 @@ def judge(rig: Rig, result: dict) -> Judgement:
         "right",
         "agrees with the truth",
         coefficient_intervals(truth, true, model, terms, _beside(truth.states)),
-        mode_intervals(truth, rig.friction, result.get("modes", [])),
+        mode_intervals(truth, rig.friction, modes),
     )
+
+
+def judge(rig: Rig, result: dict) -> Judgement:
+    """`result` is a Result in JSON form."""
+    if (verdict := result.get("verdict", "no verdict")) != "VERDICT_LAW_FOUND":
+        return Judgement("declined", verdict.removeprefix("VERDICT_"))
+    if not (truth := rig.truth):
+        return Judgement("false", "the rig has no law")
+    # The intervals are the first run's alone, as the others share most of its numbers.
+    first = _judge_model(rig, truth, result["model"], result.get("modes", []))
+    if first.outcome == "false" or not (truth.runs or result.get("runs")):
+        return first
+    models = [run["model"] for run in result.get("runs", [])] or [result["model"]] * rig.runs
+    if len(models) != rig.runs:
+        return Judgement("false", f"{len(models)} runs for {rig.runs}")
+    for run, (own, model) in enumerate(zip(truth.runs or [truth] * rig.runs, models, strict=True)):
+        if (judgement := _judge_model(rig, own, model, [])).outcome == "false":
+            return Judgement("false", f"run {run + 1}: {judgement.reason}")
+    return first

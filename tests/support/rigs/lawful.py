@@ -61,4 +61,6 @@ def lawful_source(dice: Dice, design: Design) -> Source:
         rests=not design.pace,
         drifts=periods[0] >= 2,
         tags=("dead tail",) * friction.dead_tail,
+        simulator=simulator,
+        starts=starts,
     )

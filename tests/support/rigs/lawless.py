@@ -1,4 +1,7 @@
-"""Rigs whose recorded columns obey no law. Each runs long enough for that to show."""
+"""Rigs whose recorded columns are no closed system. Each runs long enough for that to show.
+
+Most obey no law. The two that a sine drives have one, with a force in t.
+"""
 
 import math
 from collections.abc import Callable
@@ -51,14 +54,15 @@ def sine_driven(dice: Dice, omega: float) -> Source:
     law = Mechanics("x", f"x_dot**2/2 - {omega**2 / 2}*x**2", f"{decay}*x_dot**2")
     simulator = Simulator(law, x.size * np.array([1, omega]))
     force = x.size / 2 * abs(omega**2 - drive**2)
+    phases = [dice.uniform(0, 2 * math.pi) for _ in range(plan.runs)]
 
-    def move(_: int, instants: np.ndarray, stiffening: Signal) -> np.ndarray:
-        phase = dice.uniform(0, 2 * math.pi)
-        return simulator.run(
-            [0, 0], instants, stiffening, lambda t: force * math.sin(drive * t + phase)
-        )
+    def move(run: int, instants: np.ndarray, stiffening: Signal) -> np.ndarray:
+        pushes = [lambda t: force * math.sin(drive * t + phases[run])]
+        return simulator.run([0, 0], instants, stiffening, pushes)
 
-    return Source([x], plan, move)
+    texts = f"{x.name}_dot**2/2 - {omega**2 / 2}*{x.name}**2", f"{decay}*{x.name}_dot**2"
+    forces = [[f"{force}*sin({drive}*t + {phase})"] for phase in phases]
+    return Source([x], plan, move, "viscous", texts, rests=True, forces=forces)
 
 
 def pumped_pendulum(dice: Dice, omega: float) -> Source:
@@ -74,7 +78,11 @@ def pumped_pendulum(dice: Dice, omega: float) -> Source:
         start = [dice.uniform(0.02, 0.1), 0]
         return simulator.run(start, instants, lambda t: stiffening(t) + depth * math.sin(pump * t))
 
-    return Source(angles(1, 1), plan, move)
+    texts = f"theta_dot**2/2 + {omega**2}*cos(theta)", f"{decay}*theta_dot**2"
+    forces = [[f"{-depth * omega**2}*sin({pump}*t)*sin(theta)"]] * plan.runs
+    return Source(
+        angles(1, 1), plan, move, "viscous", texts, rests=True, forces=forces, optional=True
+    )
 
 
 def _filtered_noise(
@@ -112,7 +120,7 @@ def random_walk(dice: Dice, omega: float) -> Source:
     return _filtered_noise(dice, omega, dice.weighted({1: 2, 2: 1}), lambda w, _: w.cumsum(axis=1))
 
 
-# Each with its share of the rigs that have no law, in per cent.
+# Each with its share of these rigs, in per cent.
 LAWLESS: dict[str, tuple[float, Callable[[Dice, float], Source]]] = {
     "one of two, strongly coupled": (16, strongly_coupled),
     "one of two, beating": (16, beating),

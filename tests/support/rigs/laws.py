@@ -66,6 +66,12 @@ def pendulum(dice: Dice, omega: float) -> Design:
     return Design(angles(1, dice.log_uniform(0.1, 2.8)), f"theta_dot**2/2 + {omega**2}*cos(theta)")
 
 
+def torsion_wheel(dice: Dice, omega: float) -> Design:
+    return Design(
+        angles(1, dice.log_uniform(0.2, 2.5)), f"theta_dot**2/2 - {omega**2 / 2}*theta**2"
+    )
+
+
 def overdamped_spring(dice: Dice, omega: float) -> Design:
     (x,) = lengths(dice, 1, offset=dice.chance(0.5))
     ratio = dice.uniform(1.05, 2)

@@ -21,38 +21,48 @@ def silence(_: float) -> float:
 
 
 class Simulator:
-    def __init__(self, law: Mechanics, scales: np.ndarray) -> None:
-        """`scales` are typical sizes of the positions and velocities."""
+    def __init__(
+        self,
+        law: Mechanics,
+        scales: np.ndarray,
+        gains: np.ndarray | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        """`scales` are typical sizes of the positions and velocities.
+
+        `gains` has a column of forces for each push. By default one acts on the first coordinate.
+        """
         mass, force, drag = law.equations
         for velocity, speed in zip(law.velocities, scales[law.count :], strict=True):
             rounded = velocity / sympy.sqrt(velocity**2 + float(CREEP * speed) ** 2)
             drag = drag.xreplace({sympy.sign(velocity): rounded})
-        stiffening, push = sympy.symbols("stiffening push")
+        spread = sympy.eye(law.count)[:, 0] if gains is None else sympy.Matrix(gains)
+        stiffening, pushes = sympy.Symbol("stiffening"), sympy.symbols(f"push:{spread.cols}")
         static = force.xreplace(dict.fromkeys(law.velocities, sympy.S.Zero))
-        load = force + stiffening * static - drag + push * sympy.eye(law.count)[:, 0]
+        load = force + stiffening * static - drag + spread * sympy.Matrix(pushes)
         rates = [*law.velocities, *mass.LUsolve(load)]
         # SymPy's own names for common parts, x0, x1 and so on, would shadow coordinates.
         common = partial(sympy.cse, symbols=sympy.numbered_symbols("common"))
-        self._rates = sympy.lambdify([stiffening, push, *law.state], rates, "math", cse=common)
-        self._scales = scales
+        self._rates = sympy.lambdify([stiffening, pushes, *law.state], rates, "math", cse=common)
+        self._scales, self._tolerance = scales, tolerance
 
     def run(
         self,
         start: Sequence[float],
         times: np.ndarray,
         stiffening: Signal = silence,
-        push: Signal = silence,
+        pushes: Sequence[Signal] = (silence,),
     ) -> np.ndarray:
         """The states at `times`, from `start` at the first of them.
 
-        The potential is 1 + `stiffening` times the law's, and `push` acts on the first coordinate.
+        The potential is 1 + `stiffening` times the law's.
         """
 
         def rates(state: np.ndarray, t: float) -> list[float]:
-            return self._rates(stiffening(t), push(t), *state.tolist())
+            return self._rates(stiffening(t), [push(t) for push in pushes], *state.tolist())
 
-        limits = {"rtol": TOLERANCE, "atol": TOLERANCE * self._scales, "mxstep": 200_000}
-        states, report = odeint(rates, start, times, full_output=True, **limits)
+        limits = {"rtol": self._tolerance, "atol": self._tolerance * self._scales}
+        states, report = odeint(rates, start, times, full_output=True, mxstep=200_000, **limits)
         if "successful" not in report["message"]:
             raise ArithmeticError(report["message"])
         return states

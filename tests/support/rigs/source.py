@@ -1,13 +1,14 @@
 """What moves in a rig, as the recorder sees it, with a law or without."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from support.rigs.dice import Dice
 from support.rigs.rig import Channel
-from support.rigs.simulate import Signal
+from support.rigs.simulate import Signal, Simulator
 
 MOST_ROWS = 30_000
 
@@ -27,6 +28,18 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Feed:
+    """An input, as the recorder sees it."""
+
+    name: str  # In the forces.
+    title: str
+    unit: str
+    delay: float
+    held: bool
+    sample: Callable[[int, np.ndarray], np.ndarray]  # From a run's number and its instants.
+
+
+@dataclass(frozen=True)
 class Source:
     channels: list[Channel]
     plan: Plan
@@ -38,6 +51,14 @@ class Source:
     rests: bool = False  # Whether the channels' rest positions are an equilibrium of the law.
     drifts: bool = True  # Whether it has a stiffness that could wander.
     tags: tuple[str, ...] = ()
+    forces: Sequence[list[str]] = ()  # Q, for each run.
+    feeds: Sequence[Feed] = ()
+    stiffnesses: Sequence[float] = ()  # For each run, over the law's.
+    free: tuple[float, float] = (0, math.inf)  # The seconds between which no hand touches it.
+    optional: bool = False  # As in a Truth.
+    # With which a hand can set the motion going anew: its law, and the release of each run.
+    simulator: Simulator | None = None
+    starts: Sequence[Sequence[float]] = ()
 
 
 def draw_plan(

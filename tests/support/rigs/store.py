@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from support.rigs.judge import Judgement, judge
-from support.rigs.rig import Rig, Truth
+from support.rigs.rig import Frame, Input, Rig, Truth
 
 
 def source_hash() -> str:
     """Changes whenever a seed might give another rig."""
-    readers = {"__init__.py", "__main__.py", "coverage.py", "judge.py"}
+    readers = {"__init__.py", "__main__.py", "coverage.py", "forcing.py", "frames.py", "judge.py"}
     files = sorted(path for path in Path(__file__).parent.glob("*.py") if path.name not in readers)
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
 
@@ -32,11 +32,22 @@ def save(rig: Rig, folder: Path | str) -> None:
     partial.rename(path)
 
 
+def _read_truth(facts: dict) -> Truth:
+    parts = {
+        "states": np.array(facts["states"]),
+        "frame": Frame(**facts["frame"]) if facts.get("frame") else None,
+        "inputs": [Input(**each) for each in facts.get("inputs", [])],
+        "signals": np.array(facts["signals"]) if facts.get("signals") else None,
+        "runs": [_read_truth(run) for run in facts.get("runs", [])],
+    }
+    return Truth(**facts | parts)
+
+
 def load(seed: int, folder: Path | str) -> Rig:
     path = recording_path(seed, folder)
     facts = json.loads(path.with_suffix(".json").read_text())
     if truth := facts["truth"]:
-        facts["truth"] = Truth(**truth | {"states": np.array(truth["states"])})
+        facts["truth"] = _read_truth(truth)
     return Rig(**facts | {"csv": path.read_text()})
 
 
