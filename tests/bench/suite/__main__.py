@@ -10,7 +10,17 @@ import time
 import traceback
 from pathlib import Path
 
-from bench.suite import genetic, honesty, intervals, peers, targets
+from bench.suite import (
+    field,
+    genetic,
+    honesty,
+    intervals,
+    machines,
+    peers,
+    released,
+    score,
+    targets,
+)
 from bench.suite.report import paragraph
 from bench.suite.settings import CORES, Settings
 from support.servers import BIN, client
@@ -21,6 +31,10 @@ SECTIONS = {
     "genetic": genetic.run,
     "intervals": intervals.run,
     "honesty": honesty.run,
+    "released": released.run,
+    "field": field.run,
+    "machines": machines.run,
+    "score": score.run,
 }
 
 

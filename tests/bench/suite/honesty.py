@@ -1,5 +1,6 @@
 """The section `honesty`: how often LAW FOUND is false, on generated rigs with real defects."""
 
+import json
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -15,8 +16,9 @@ from support import rigs
 from support.rigs import Interval, Judgement, Rig
 from support.servers import BIN, Server
 
-REPORTING_SEEDS = range(100_000, 100_320)
-QUICK_SEEDS = range(12)  # For tuning, so that a check of the harness gives nothing away.
+COUNTS = {"plain": 300, "field": 150, "driven": 150}
+FIRST_REPORTING_SEED = 100_000
+QUICK_SEEDS = range(4)  # For tuning, so that a check of the harness gives nothing away.
 TIME_LIMIT_SECONDS = 20
 MOST_FALSE, LEAST_RIGHT, LEAST_COVERAGE = 1, 90, 85  # Per cent.
 
@@ -38,31 +40,50 @@ class Share:
         return f"{self.count} of {self.total} ({percent:.1f} %)" if self.total else "–"
 
 
-def _rigs(seeds: range, folder: Path) -> Iterable[Rig]:
-    for seed in seeds:
-        if not rigs.recording_path(seed, folder).exists():
-            rigs.save(rigs.draw(seed), folder)
-        yield replace(rigs.load(seed, folder), csv="")  # Uploads come from the disk.
+def _rigs(settings: Settings, folder: Path) -> Iterable[Rig]:
+    for family, count in COUNTS.items():
+        seeds = range(FIRST_REPORTING_SEED, FIRST_REPORTING_SEED + count)
+        for seed in settings.size(seeds, QUICK_SEEDS):
+            if not rigs.recording_path(seed, folder / family).exists():
+                rigs.save(rigs.draw(seed, family), folder / family)
+            yield replace(rigs.load(seed, folder / family), csv="")  # Uploads come from the disk.
 
 
-def _try(rig: Rig, folder: Path, api: Api) -> Trial:
+def _fit(rig: Rig, folder: Path, api: Api) -> dict:
+    """The result, or else an `error`."""
     api.reconnect()
     try:
-        dataset = api.upload(rigs.recording_path(rig.seed, folder))
-        result = api.result(
-            api.create(dataset, fitOptions={"timeLimitSeconds": TIME_LIMIT_SECONDS})
-        )
+        dataset = api.upload(rigs.recording_path(rig.seed, folder / rig.family))
+        return api.result(api.create(dataset, fitOptions={"timeLimitSeconds": TIME_LIMIT_SECONDS}))
     except RunError as error:
-        print(f"rig {rig.seed}: {error}", file=sys.stderr)
-        return Trial(rig, Judgement("declined", str(error)), None)
+        print(f"{rig.family} rig {rig.seed}: {error}", file=sys.stderr)
+        return {"error": str(error)}
+
+
+def _kept_fit(rig: Rig, folder: Path, api: Api) -> dict:
+    """The release's. It never changes, and searches for seconds in each file that it misreads."""
+    path = folder / rig.family / f"{rig.seed}-{release.COMMIT}-{TIME_LIMIT_SECONDS}.json"
+    if not path.exists():
+        result = _fit(rig, folder, api)
+        partial = path.with_suffix(".partial")
+        partial.write_text(json.dumps(result | {"traces": [], "front": []}))
+        partial.rename(path)
+    return json.loads(path.read_text())
+
+
+def _trial(rig: Rig, result: dict) -> Trial:
+    if "error" in result:
+        return Trial(rig, Judgement("declined", result["error"]), None)
     return Trial(rig, rigs.judge(rig, result), result["elapsedSeconds"])
 
 
-def _try_all(chosen: list[Rig], folder: Path, binaries: Path, store: Path) -> list[Trial]:
+def _try_all(
+    chosen: list[Rig], folder: Path, binaries: Path, store: Path, fit: Callable[..., dict]
+) -> list[Trial]:
     """One job at a time, so that the times are those of an idle server."""
     with Server(store, executable=binaries / "leastaction-server") as server:
         api = Api(server)
-        return [_try(rig, folder, api) for rig in chosen]
+        return [_trial(rig, fit(rig, folder, api)) for rig in chosen]
 
 
 def _share(wanted: str, trials: list[Trial]) -> Share:
@@ -78,7 +99,7 @@ def _false_of_found(trials: list[Trial]) -> Share:
 
 
 def _right(trials: list[Trial]) -> Share:
-    return _share("right", [trial for trial in trials if trial.rig.truth])
+    return _share("right", [trial for trial in trials if trial.rig.lawful])
 
 
 def _coefficients(trials: list[Trial]) -> list[Interval]:
@@ -102,28 +123,32 @@ def _time(trials: list[Trial]) -> str:
     return duration(median(times)) if times else "–"
 
 
-def _at_least(name: str, ours: Share, theirs: Share, percent: int) -> None:
-    met = ours.total > 0 and 100 * ours.count >= percent * ours.total
-    row(name, ours, theirs, f"at least {percent} %", outcome(met))
+def _at_least(family: str, name: str, ours: Share, theirs: Share, percent: int) -> None:
+    met = outcome(100 * ours.count >= percent * ours.total) if ours.total else "not measured"
+    row(family, name, ours, theirs, f"at least {percent} %", met)
 
 
-def _summary(ours: list[Trial], theirs: list[Trial]) -> None:
-    both = (ours, theirs)
-    table("measure", "this build", "the release", "target", "outcome")
-    met = outcome(100 * _false(ours).count <= MOST_FALSE * len(ours))
-    row("false `LAW FOUND`, of all rigs", *map(_false, both), f"at most {MOST_FALSE} %", met)
-    row("false, of the `LAW FOUND` verdicts", *map(_false_of_found, both), "", "")
-    _at_least("right, where a law exists", _right(ours), _right(theirs), LEAST_RIGHT)
+def _summary(family: str, ours: list[Trial], theirs: list[Trial]) -> None:
+    def plain_row(name: str, measure: Callable[[list[Trial]], object]) -> None:
+        row(family, name, measure(ours), measure(theirs), "", "")
+
+    met, most = (
+        outcome(100 * _false(ours).count <= MOST_FALSE * len(ours)),
+        f"at most {MOST_FALSE} %",
+    )
+    row(family, "false `LAW FOUND`, of all rigs", _false(ours), _false(theirs), most, met)
+    plain_row("false, of the `LAW FOUND` verdicts", _false_of_found)
+    _at_least(family, "right, where a law exists", _right(ours), _right(theirs), LEAST_RIGHT)
     for name, pick in [
         ("coefficients", _coefficients),
         ("frequencies", _modes("frequencyHz")),
         ("damping ratios", _modes("dampingRatio")),
     ]:
-        held = (_held(pick(trials)) for trials in both)
-        _at_least(f"intervals of {name} that hold the truth", *held, LEAST_COVERAGE)
-        row("their median width, over the true value", *(_width(pick(t)) for t in both), "", "")
-    row("median time", *map(_time, both), "", "")
-    row("jobs that failed", *(sum(t.seconds is None for t in trials) for trials in both), "", "")
+        held = _held(pick(ours)), _held(pick(theirs))
+        _at_least(family, f"intervals of {name} that hold the truth", *held, LEAST_COVERAGE)
+        plain_row("their median width, over the true value", lambda t, pick=pick: _width(pick(t)))
+    plain_row("median time", _time)
+    plain_row("jobs that failed", lambda trials: sum(t.seconds is None for t in trials))
 
 
 def _breakdown(
@@ -137,24 +162,29 @@ def _breakdown(
 
 
 def run(settings: Settings) -> None:
-    seeds = settings.size(REPORTING_SEEDS, QUICK_SEEDS)
     folder = settings.cache / f"rigs-{rigs.source_hash()}"
-    chosen = [rig for rig in _rigs(seeds, folder) if settings.wants(rig.describe())]
+    chosen = [r for r in _rigs(settings, folder) if settings.wants(f"{r.family}: {r.describe()}")]
     if not chosen:
         return
     paragraph("## Honesty")
     paragraph(
-        f"{len(chosen)} generated rigs, from the seeds {seeds[0]} to {seeds[-1]}, are each fitted "
-        f"with no flags and a limit of {TIME_LIMIT_SECONDS} s. A `LAW FOUND` is right if its "
-        "terms, accelerations, frequencies and friction agree with the true law's, by the limits "
-        "in `tests/support/rigs/judge.py`. Any other is false, as is each for a rig with no law. "
+        f"{len(chosen)} generated rigs, from the seed {min(rig.seed for rig in chosen)} on in each "
+        f"family, are each fitted with no flags and a limit of {TIME_LIMIT_SECONDS} s. *Plain* "
+        "rigs have a column for each coordinate. *Field* rigs add other sensors, idle channels, "
+        "hands and runs that differ; *driven* ones have measured inputs or unrecorded drives. "
+        "A `LAW FOUND` is right if its terms, accelerations, frequencies, friction and forces "
+        "agree with the true law's, by the limits in `tests/support/rigs/judge.py`. "
+        "Any other is false, as is each for a rig with no law. "
         "Intervals are ± 1.96 standard errors, from the right results; coefficients count where "
         "the model has exactly the true terms, and damping ratios where friction is only viscous. "
-        f"The release is commit {release.COMMIT}, which prints no modes."
+        f"The release is commit {release.COMMIT}, which prints no modes. Its results are kept "
+        "between runs, so its times may be those of an earlier one."
     )
     released = release.binaries(settings)
-    ours = _try_all(chosen, folder, BIN, settings.scratch / "honesty")
-    theirs = _try_all(chosen, folder, released, settings.scratch / "honesty-release")
-    _summary(ours, theirs)
-    _breakdown("kind of rig", lambda rig: [rig.kind], ours, theirs)
+    ours = _try_all(chosen, folder, BIN, settings.scratch / "honesty", _fit)
+    theirs = _try_all(chosen, folder, released, settings.scratch / "honesty-release", _kept_fit)
+    table("family", "measure", "this build", "the release", "target", "outcome")
+    for family in dict.fromkeys(rig.family for rig in chosen):
+        _summary(family, *([t for t in own if t.rig.family == family] for own in (ours, theirs)))
+    _breakdown("kind of rig", lambda rig: [f"{rig.family}: {rig.kind}"], ours, theirs)
     _breakdown("defect or circumstance", lambda rig: rig.tags or ["none"], ours, theirs)

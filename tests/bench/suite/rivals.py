@@ -84,6 +84,12 @@ def run(peer: str, problem: Problem, seconds: int = 0) -> tuple[list[dict], Usag
     return json.loads(output.splitlines()[-1]), usage
 
 
+def run_with_control(task: dict) -> list[dict]:
+    """PySINDy's offers for a machine that an input drives."""
+    command = [_python("PySINDy"), "-m", _adapter("PySINDy-control"), json.dumps(task)]
+    return json.loads(measure(command, ENVIRONMENT, TIMEOUT_SECONDS)[0].splitlines()[-1])
+
+
 @cache
 def attempt(peer: str, problem: Problem, seconds: int = 0) -> Attempt:
     """Runs a peer, and judges each model that it offers."""
