@@ -61,6 +61,28 @@ std::pair<std::string, std::string> Assignment(const std::string& text, const ch
   return {text.substr(0, mark), text.substr(mark + 1)};
 }
 
+void AddSensor(const std::string& text, v1::ReadOptions& read) {
+  const auto [column, kind] = Assignment(text, "--sensor", "COL=KIND");
+  v1::Measure measure{};
+  if (!v1::Measure_Parse("MEASURE_" + Upper(kind), &measure))
+    throw CLI::ValidationError("--sensor", "'" + kind + "' must be position, rate or acceleration");
+  v1::SensorColumn& sensor = *read.add_sensors();
+  sensor.set_column(column);
+  sensor.set_measure(measure);
+}
+
+void SetWindow(const std::string& text, v1::ReadOptions& read) {
+  const size_t mark = text.find(':');
+  const std::string from = text.substr(0, mark), to = text.substr(mark + 1);
+  if (mark == std::string::npos || (!from.empty() && !ParseNumber(from)) ||
+      (!to.empty() && !ParseNumber(to)))
+    throw CLI::ValidationError("--window",
+                               "'" + text + "' must be FROM:TO in seconds; either may be left out");
+  v1::Window& window = *read.mutable_window();
+  if (!from.empty()) window.set_from_seconds(*ParseNumber(from));
+  if (!to.empty()) window.set_to_seconds(*ParseNumber(to));
+}
+
 void AddServerFlags(CLI::App& app, Arguments& a) {
   const auto add = [&](const char* flag, std::string& field, const char* help, const char* type) {
     return AddText(app, flag, &field, help, type)->group("Server");
@@ -98,6 +120,14 @@ void AddReadFlags(CLI::App& verb, Arguments& a) {
             std::tie(*force.mutable_coordinate(), *force.mutable_column()) =
                 Assignment(text, "--force", "COORDINATE=COL");
           });
+  AddList(app, "--input", read.mutable_inputs(), "Measured inputs, each with a gain to be fitted");
+  AddList(app, "--ignore", read.mutable_ignore(), "Columns to leave out");
+  AddEach(app, "--sensor", "COL=KIND", "What a column measures: position, rate or acceleration",
+          [&read](const std::string& text) { AddSensor(text, read); });
+  AddEach(app, "--window", "FROM:TO", "The stretch to use, in seconds from each run's first row",
+          [&read](const std::string& text) { SetWindow(text, read); });
+  AddText(app, "--time-unit", read.mutable_time_unit(),
+          "That of the time column: ns, us, ms, s, min, h or day", "UNIT");
   AddText(app, "--separator", read.mutable_separator(), "One of , ; | tab space", "MARK");
   AddText(app, "--decimal", read.mutable_decimal(), ". or ,", "MARK");
 }
@@ -149,7 +179,7 @@ void AddFitFlags(CLI::App& verb, v1::FitOptions& fit) {
 
 void AddResultFlags(CLI::App& app, Arguments& a) {
   app.add_flag("--details", a.details,
-               "Also print the equations of motion, conserved quantities and front");
+               "Also print the equations of motion, conserved quantities, front and all columns");
   AddText(app, "--plot", &a.plot_path, "Draw the data against the forecast", "FILE.svg");
   AddText(app, "--save", &a.save_path, "Write the model file, for predict and export", "FILE.json");
 }
@@ -223,7 +253,11 @@ void AddVerbs(CLI::App& app, Arguments& a) {
       ->type_name("SECONDS")
       ->check(Positive());
   AddText(predict, "--forces", &a.forces_path,
-          "CSV with a header: the time in seconds, then u_NAME for each force", "FILE");
+          "CSV with a header: the time in seconds, then each input, or u_NAME for each force",
+          "FILE");
+  CLI::App& score = verb("score", "Say whether a saved law holds on another recording");
+  AddModelFlags(score, a);
+  AddReadFlags(score, a);
   CLI::App& to_text = verb("export", "Write a model for another program");
   AddModelFlags(to_text, a);
   to_text.add_option("--format", a.format)

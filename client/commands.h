@@ -17,6 +17,7 @@ int Cancel(const Arguments& arguments, Connection& connection);
 int Delete(const Arguments& arguments, Connection& connection);
 
 int Predict(const Arguments& arguments, Connection& connection);
+int Score(const Arguments& arguments, Connection& connection);
 int Export(const Arguments& arguments, Connection& connection);
 
 std::string ExportText(Connection& connection, const v1::ModelSource& source, v1::Format format);

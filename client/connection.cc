@@ -194,6 +194,9 @@ google::protobuf::Empty Connection::Call(const v1::DeleteJobRequest& request) {
 v1::PredictResponse Connection::Call(const v1::PredictRequest& request) {
   return parts_->Unary(&Stub::Predict, request);
 }
+v1::ScoreModelResponse Connection::Call(const v1::ScoreModelRequest& request) {
+  return parts_->Unary(&Stub::ScoreModel, request);
+}
 v1::ExportModelResponse Connection::Call(const v1::ExportModelRequest& request) {
   return parts_->Unary(&Stub::ExportModel, request);
 }

@@ -32,6 +32,7 @@ class Connection {
   v1::Job Call(const v1::CancelJobRequest& request);
   google::protobuf::Empty Call(const v1::DeleteJobRequest& request);
   v1::PredictResponse Call(const v1::PredictRequest& request);
+  v1::ScoreModelResponse Call(const v1::ScoreModelRequest& request);
   v1::ExportModelResponse Call(const v1::ExportModelRequest& request);
 
  private:

@@ -44,6 +44,10 @@ std::string Measured(double value, double error) {
                      static_cast<int>(std::clamp(digits, 2.0, 7.0)));
 }
 
+std::string WithUnit(double value, const std::string& unit) {
+  return fmt::format("{:.3g}{}{}", value, unit.empty() ? "" : " ", unit);
+}
+
 std::string WithError(double value, double error, const std::string& unit) {
   return Measured(value, error) + (error > 0 ? fmt::format(" ± {:.2g}", error) : "") +
          (unit.empty() ? "" : " " + unit);

@@ -14,7 +14,10 @@ std::string Notes(const google::protobuf::RepeatedPtrField<std::string>& notes);
 // With as many digits as the error bar makes meaningful.
 std::string Measured(double value, double error);
 
-// The same, and then "± error" if there is one, and the unit.
+// To three digits.
+std::string WithUnit(double value, const std::string& unit);
+
+// With its digits, and then "± error" if there is one, and the unit.
 std::string WithError(double value, double error, const std::string& unit = "");
 
 }  // namespace leastaction::client

@@ -35,19 +35,25 @@ void SetForces(const std::string& path, const v1::Model& model, v1::PredictReque
                                      " must be the time in seconds, named t or time");
   }
   std::vector<size_t> columns;
-  for (const v1::Coordinate& coordinate : model.coordinates()) {
-    if (coordinate.force().empty()) continue;
-    auto found = std::ranges::find(header, "u_" + coordinate.name());
-    if (found == header.end()) found = std::ranges::find(header, coordinate.force());
+  const auto add = [&](const std::string& name, const std::string& own_header) {
+    auto found = std::ranges::find(header, name);
+    if (found == header.end()) found = std::ranges::find(header, own_header);
     if (found == header.end())
-      throw Failure(kExitBadInput, fmt::format("--forces: line 1 of {} names no column u_{}", path,
-                                               coordinate.name()));
+      throw Failure(kExitBadInput,
+                    fmt::format("--forces: line 1 of {} names no column {}", path, name));
     columns.push_back(found - header.begin());
-    request.add_forces()->set_coordinate(coordinate.name());
+    request.add_forces()->set_coordinate(name);
+  };
+  for (const v1::Coordinate& coordinate : model.coordinates()) {
+    if (!coordinate.force().empty()) add("u_" + coordinate.name(), coordinate.force());
+  }
+  for (const v1::Input& input : model.inputs()) {
+    if (!input.name().starts_with("u_")) add(input.name(), input.header());
   }
   if (columns.empty())
-    throw Failure(kExitBadInput,
-                  "--forces: the model was fitted without --force, so it has no scale for one");
+    throw Failure(
+        kExitBadInput,
+        "--forces: the model was fitted without an input or --force, so it has no scale for one");
   for (int number = 2; std::getline(lines, line); ++number) {
     const Names cells = Cells(line);
     if (cells.empty()) continue;

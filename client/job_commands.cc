@@ -6,7 +6,9 @@
 #include "client/plot.h"
 #include "client/progress.h"
 #include "client/render.h"
+#include "client/render_reading.h"
 #include "client/text.h"
+#include "client/with_dataset.h"
 
 namespace leastaction::client {
 namespace {
@@ -38,26 +40,6 @@ int ExitCodeOf(const v1::Job& job) {
   if (job.has_error()) throw Failure(ExitCodeFor(job.error().code()), job.error().message());
   if (job.state() == v1::STATE_CANCELLED) throw Failure(kExitFailure, "the job was cancelled");
   return 0;
-}
-
-// Calls `use` with the id of the dataset: the one named, or the files uploaded. An upload that was
-// made for nothing is taken away again.
-template <typename Use>
-auto WithDataset(const Arguments& arguments, Connection& connection, bool keep, Use use) {
-  if (arguments.files.empty() == arguments.dataset.empty())
-    throw Failure(kExitBadInput, "give one or more files, or else --dataset ID");
-  if (arguments.files.empty()) return use(arguments.dataset);
-  const auto removal = WithId<v1::DeleteDatasetRequest>(
-      connection.Upload(arguments.files, arguments.request_id).id());
-  try {
-    auto result = use(removal.id());
-    if (!keep) connection.Call(removal);
-    return result;
-  } catch (const Failure& failure) {
-    // With a request id, the upload may be an earlier command's, and a retry will want it.
-    if (failure.refused() && arguments.request_id.empty()) connection.Call(removal);
-    throw;
-  }
 }
 
 // Gathers pages until `limit` items are there.

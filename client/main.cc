@@ -15,9 +15,10 @@ struct Verb {
   bool needs_lasting_server;
 };
 
-constexpr std::array<Verb, 11> kVerbs{{{"fit", Fit, false},
+constexpr std::array<Verb, 12> kVerbs{{{"fit", Fit, false},
                                        {"inspect", Inspect, false},
                                        {"predict", Predict, false},
+                                       {"score", Score, false},
                                        {"export", Export, false},
                                        {"upload", Upload, true},
                                        {"datasets", ListDatasets, true},

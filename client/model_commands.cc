@@ -6,7 +6,9 @@
 #include "client/commands.h"
 #include "client/failure.h"
 #include "client/forces_file.h"
+#include "client/render_score.h"
 #include "client/text.h"
+#include "client/with_dataset.h"
 
 namespace leastaction::client {
 namespace {
@@ -106,6 +108,19 @@ int Predict(const Arguments& arguments, Connection& connection) {
   WriteOutput(arguments.output_path,
               arguments.json ? Json(forecast) : AsCsv(forecast, StateNames(model)));
   if (!forecast.ended_early().empty()) throw Failure(kExitFailure, forecast.ended_early());
+  return 0;
+}
+
+int Score(const Arguments& arguments, Connection& connection) {
+  v1::ScoreModelRequest request;
+  *request.mutable_source() = SourceOf(arguments);
+  *request.mutable_read_options() = arguments.read_options;
+  const v1::ScoreModelResponse score =
+      WithDataset(arguments, connection, false, [&](const std::string& dataset) {
+        request.set_dataset_id(dataset);
+        return connection.Call(request);
+      });
+  WriteOutput(arguments.output_path, arguments.json ? Json(score) : RenderScore(score));
   return 0;
 }
 

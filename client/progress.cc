@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "client/render.h"
+#include "client/render_law.h"
 #include "client/text.h"
 
 namespace leastaction::client {
@@ -41,9 +41,10 @@ void ProgressDisplay::Show(const v1::JobEvent& event) {
   const v1::Progress& progress = event.progress();
   const std::string stage = EnumWords(event.has_progress() ? v1::Stage_Name(progress.stage())
                                                            : v1::State_Name(event.state()));
-  const std::string best = progress.has_best()
-                               ? "L = " + ReadableFormula(progress.best().lagrangian_formula())
-                               : Printable(event.message());
+  const std::string best =
+      progress.has_best()
+          ? "L = " + ReadableFormula(progress.best().lagrangian_formula(), progress.best())
+          : Printable(event.message());
   const std::string head = fmt::format("{:3.0f}% {:<11}", 100 * progress.fraction(), stage);
   if (!terminal_) {
     const std::string shown = Shortened(best, 83);

@@ -7,10 +7,6 @@
 
 namespace leastaction::client {
 
-// 0.5 x_dot^2 for 0.5*x_dot**2.
-std::string ReadableFormula(const v1::Formula& formula);
-
-std::string RenderReading(const v1::Reading& reading);
 std::string RenderResult(const v1::Result& result, bool details);
 std::string RenderJob(const v1::Job& job, bool details);
 std::string RenderJobs(const v1::ListJobsResponse& list);

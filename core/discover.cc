@@ -1,204 +1,154 @@
 #include "core/discover.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <chrono>
+#include <memory>
 
 #include "core/base/error.h"
 #include "core/base/parallel.h"
-#include "core/estimate/normalise.h"
-#include "core/paper/published.h"
-#include "core/search/genetic/genetic.h"
-#include "core/search/polynomial/polynomial.h"
-#include "core/search/sparse/sparse.h"
-#include "core/select/candidates.h"
-#include "core/select/criterion.h"
-#include "core/select/judge.h"
-#include "core/select/open_questions.h"
-#include "core/select/rivals.h"
-#include "core/select/traces.h"
+#include "core/motion/thin.h"
+#include "core/policy.h"
+#include "core/reading/inputs.h"
+#include "core/select/attempt.h"
+#include "core/select/reconsider.h"
+#include "core/select/runs.h"
 
 namespace leastaction {
 namespace {
 
-constexpr double kSearchShare = 0.75;  // Of the time left; the rest is for refinement.
-constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a stop.
+constexpr int kMostReadings = 4;
+constexpr size_t kMostRunsApart = 64;
+constexpr size_t kMostRowsKept =
+    500'000;  // A longer recording gets one reading, and is not copied.
+
+// What came of one reading.
+struct Outcome {
+  Judgement judgement() const { return JudgeRuns(attempt->judgement(), runs); }
+  bool found() const { return judgement().verdict == Verdict::kLawFound; }
+  double ForecastError() const {
+    Series errors;
+    for (const RunFit& run : runs)
+      errors.push_back(run.assessment.evidence.forecasts.validation.against_extrapolation);
+    if (!runs.empty()) return Rms(errors);
+    return attempt->assessment()
+               ? attempt->assessment()->evidence.forecasts.validation.against_extrapolation
+               : INFINITY;
+  }
+  bool Beats(const Outcome& other) const {
+    const Verdict own = judgement().verdict, theirs = other.judgement().verdict;
+    return own < theirs || (own == theirs && own != Verdict::kNoLaw &&
+                            ForecastError() < policy::kApartLeaves * other.ForecastError());
+  }
+
+  std::unique_ptr<Attempt> attempt;
+  std::vector<RunFit> runs;  // Where they were fitted apart.
+};
 
 class Discovery {
  public:
-  Discovery(const Motion& motion, const Options& options, const ProgressCallback& progress,
-            const Deadline& deadline)
-      : motion_(motion),
-        options_(options),
-        progress_(progress),
-        deadline_(deadline),
-        operators_(Operators::FromNames(options.search == Search::kPolynomial
-                                            ? std::vector<std::string>{"none"}
-                                            : options.operators)),
-        prior_(options.prior, motion.coordinates, options.limits),
-        form_(motion) {
-    result_.ranges = motion.scales;
-    result_.notes = motion.notes;
-    for (const Term& term : prior_.required) {
-      if (form_.Build(term)) continue;
-      if (term.kind == TermKind::kForce)
-        throw InputError("--force: the force is zero throughout the training samples");
-      throw InputError(fmt::format(
-          "the required term {} is undefined on the data, or does not affect the motion",
-          Print(term.shape, NamesOf(motion.coordinates))));
+  Discovery(const Options& options, const ProgressCallback& progress, const Deadline& deadline)
+      : options_(options), reporter_(progress), deadline_(deadline) {}
+
+  Result Run(Recording recording) {
+    if (options_.as_published) {
+      while (!recording.inputs.empty())
+        LeaveOutInput(recording, 0, "the paper's score has no forces");
     }
-    if (options.as_published && motion.forced())
-      throw InputError("--as-published cannot take --force: the paper's score has no forces");
+    // The user's terms name the coordinates as they were first read.
+    const PriorOptions& prior = options_.prior;
+    recording.open_coordinates &=
+        prior.extra_terms.empty() && prior.required_terms.empty() && prior.fixed_terms.empty();
+    if (options_.as_published || CountRows(recording.trajectories) > kMostRowsKept) {
+      Recording outline = Outline(recording);
+      const Reading reading = Describe(recording);
+      return Conclude({Try(std::move(recording))}, outline, reading);
+    }
+    Outcome best = TryRuns(recording);
+    const Attempt* last = best.attempt.get();
+    Outcome failed;
+    Recording tried = recording;
+    for (int count = 1; count < kMostReadings && last->assessment() && !deadline_.passed();
+         ++count) {
+      std::optional<Recording> next = Reconsider(tried, last->motion(), *last->assessment());
+      if (!next) break;
+      tried = std::move(*next);
+      Outcome outcome = TryRuns(tried);
+      last = outcome.attempt.get();
+      const bool better = !deadline_.passed() && (outcome.found() || outcome.Beats(best));
+      if (better) recording = tried;
+      (better ? best : failed) = std::move(outcome);
+    }
+    return Conclude(std::move(best), recording, Describe(recording));
   }
 
-  Result Run() {
-    if (options_.as_published) {
-      RunAsPublished();
-    } else {
-      RunSearches();
+ private:
+  // Without the samples.
+  static Recording Outline(const Recording& recording) {
+    Recording outline{.coordinates = recording.coordinates, .inputs = recording.inputs};
+    for (const Trajectory& run : recording.trajectories)
+      outline.trajectories.push_back({.name = run.name, .zeros = run.zeros});
+    return outline;
+  }
+
+  std::unique_ptr<Attempt> Try(Recording recording) {
+    return std::make_unique<Attempt>(PrepareMotion(std::move(recording)), options_, reporter_,
+                                     deadline_);
+  }
+
+  std::optional<Outcome> TryApart(const Recording& recording) {
+    if (recording.trajectories.size() < 2 || recording.trajectories.size() > kMostRunsApart ||
+        deadline_.passed())
+      return std::nullopt;
+    try {
+      Outcome outcome{Try(RunAlone(recording, LiveliestRun(recording)))};
+      outcome.runs = FitEachRun(recording, *outcome.attempt, options_, deadline_);
+      if (!outcome.runs.empty()) return outcome;
+    } catch (const InputError&) {
+      // One run is too short to stand alone.
     }
-    if (deadline_.passed() || cut_short_) {
-      result_.stop_reason = deadline_.cancelled() ? StopReason::kCancelled : StopReason::kTimeLimit;
-      result_.notes.emplace_back(
+    return std::nullopt;
+  }
+
+  // Together, and apart where they may differ. A restricted search could mend its lack of terms
+  // with numbers of each run's own, so there the difference must be plain.
+  Outcome TryRuns(const Recording& recording) {
+    const bool plain = recording.runs_differ == Difference::kPlain;
+    std::optional<Outcome> apart = plain ? TryApart(recording) : std::nullopt;
+    if (apart && apart->found()) return std::move(*apart);
+    Outcome together{Try(recording)};
+    const bool settled =
+        together.attempt->assessment() && together.attempt->assessment()->evidence.only_noise;
+    const bool unrestricted = options_.search != Search::kPolynomial &&
+                              options_.operators.empty() && !options_.prior.frictionless;
+    if (!plain && !settled && unrestricted &&
+        (recording.runs_differ == Difference::kSlight || !together.found()))
+      apart = TryApart(recording);
+    return apart && apart->Beats(together) ? std::move(*apart) : std::move(together);
+  }
+
+  Result Conclude(Outcome outcome, const Recording& recording, const Reading& reading) const {
+    Result result = outcome.attempt->Conclude();
+    result.judgement = outcome.judgement();
+    result.reading = reading;
+    if (!outcome.runs.empty()) ReportRuns(outcome.runs, deadline_, result);
+    RestoreZeros(recording, result);
+    for (const Input& input : recording.inputs) {
+      if (result.model && result.judgement.verdict != Verdict::kNoLaw &&
+          std::ranges::count(result.model->inputs, input.name, &Input::name) == 0)
+        Reassign(result.reading.report, input.name, Role::kLeftOut, "the law does without it");
+    }
+    if (deadline_.passed() || result.stop_reason != StopReason::kFinished) {
+      result.stop_reason = deadline_.cancelled() ? StopReason::kCancelled : StopReason::kTimeLimit;
+      result.notes.emplace_back(
           deadline_.cancelled()
               ? "The fit was cancelled; this is the best model so far."
               : "The time limit cut the fit short; this is the best model so far.");
     }
-    return std::move(result_);
+    return result;
   }
 
- private:
-  Model AsModel(const WeakFit& fit) const {
-    return Published(Normalised(fit.Terms(), motion_, prior_));
-  }
-
-  void Report(Stage stage, double fraction, const Front& front) {
-    const auto now = std::chrono::steady_clock::now();
-    if (!progress_ || (stage == last_.stage && now < last_report_ + std::chrono::milliseconds(200)))
-      return;
-    last_report_ = now;
-    last_ = {stage, std::max(fraction, last_.fraction)};
-    if (!front.empty()) last_.best = result_.model ? *result_.model : AsModel(front.Knee());
-    for (const WeakFit* member : front.Members()) {
-      Model model = AsModel(*member);
-      const int size = CountParameters(model.terms);
-      last_.front.push_back({std::move(model), size, std::sqrt(member->loss)});
-    }
-    progress_(last_);
-  }
-
-  // Runs one search, which covers the given stretch of the progress bar.
-  template <typename Body>
-  void RunStage(Stage stage, double from, double to, Body body) {
-    Report(stage, from, front_);
-    const SearchContext context{form_, prior_, deadline_.Share(kSearchShare),
-                                [&](double fraction, const Front& front) {
-                                  Report(stage, std::lerp(from, to, fraction), front);
-                                }};
-    body(context);
-    cut_short_ |= context.deadline.passed();
-  }
-
-  SearchContext Quiet(const Deadline& deadline) const { return {form_, prior_, deadline}; }
-
-  void RunAsPublished() {
-    const bool genetic = options_.search == Search::kGenetic;
-    result_.search = genetic ? Search::kGenetic : Search::kPolynomial;
-    PublishedResult found;
-    RunStage(genetic ? Stage::kEvolving : Stage::kSearching, 0.05, 0.9,
-             [&](const SearchContext& context) {
-               found = genetic ? SearchGeneticAsPublished(context, options_.seed)
-                               : SearchPolynomialAsPublished(context, options_.seed);
-             });
-    if (found.terms.empty()) return ConcludeWithNothing();
-    result_.notes.push_back(found.note);
-    ConcludeUnrefined(Normalised(found.terms, motion_, prior_));
-  }
-
-  void RunSearches() {
-    result_.search = options_.search == Search::kPolynomial ? Search::kPolynomial : Search::kSparse;
-    RunStage(Stage::kSearching, 0.05, options_.search == Search::kGenetic ? 0.15 : 0.55,
-             [&](const SearchContext& context) {
-               if (options_.search == Search::kPolynomial) return SearchPolynomial(context, front_);
-               dictionary_ = SearchSparse(context, operators_, options_.limits, front_);
-             });
-    if (front_.empty()) return ConcludeWithNothing();
-    const auto evolve = [&](double from) {
-      result_.search = Search::kGenetic;
-      RunStage(Stage::kEvolving, from, 0.85, [&](const SearchContext& context) {
-        SearchGenetic(context, operators_, dictionary_, options_.seed, front_);
-      });
-    };
-    if (options_.search == Search::kGenetic) evolve(0.15);
-    std::optional<Assessment> assessment = AssessFront(0.6);
-    if (assessment && options_.search == Search::kAuto && IsWorthEvolving(*assessment)) {
-      const double before = front_.KneeScore();
-      evolve(0.65);
-      std::optional<Assessment> evolved =
-          front_.KneeScore() < before ? AssessFront(0.85) : std::nullopt;
-      if (evolved && ExtraCost(motion_, evolved->choice.apart, assessment->choice.apart) < 0)
-        assessment = std::move(evolved);
-    }
-    if (!assessment) return ConcludeUnrefined(Normalised(front_.Knee().Terms(), motion_, prior_));
-    if (!operators_.cos && Judge(assessment->evidence).verdict == Verdict::kLawFound) {
-      assessment->evidence.unrestricted =
-          FindUnrestrictedLaw(Quiet(deadline_), options_.limits, front_, assessment->choice);
-    }
-    Conclude(*assessment, deadline_);
-  }
-
-  std::optional<Assessment> AssessFront(double fraction) {
-    Report(Stage::kRefining, fraction, front_);
-    if (deadline_.passed()) return std::nullopt;
-    Assessment assessment = Assess(Quiet(deadline_), operators_, dictionary_, front_);
-    return deadline_.passed() ? std::nullopt : std::optional(std::move(assessment));
-  }
-
-  bool IsWorthEvolving(const Assessment& assessment) const {
-    return MayLackAFunction(assessment.evidence) &&
-           front_.Members().back()->loss < policy::kHopefulLoss;
-  }
-
-  void ConcludeWithNothing() { result_.judgement = JudgeNothing(); }
-
-  void ConcludeUnrefined(const Model& model) {
-    const bool stopped = deadline_.passed();
-    const Deadline deadline = stopped ? Deadline({}, kGraceSeconds) : deadline_;
-    Assessment assessment = AssessUnrefined(Quiet(deadline), model);
-    assessment.evidence.stopped = stopped;
-    Conclude(assessment, deadline);
-  }
-
-  void Conclude(const Assessment& assessment, const Deadline& deadline) {
-    result_.model = Published(assessment.model);
-    result_.judgement = Judge(assessment.evidence);
-    result_.validation = assessment.evidence.forecasts.validation;
-    Report(Stage::kValidating, 0.9, front_);
-    InParallel({[&] { result_.front = HeldOutFront(Quiet(deadline), front_, assessment); },
-                [&] {
-                  if (!deadline.passed())
-                    result_.forecast =
-                        ForecastToTheEnd(motion_, assessment.choice.best(), deadline);
-                }});
-    if (result_.judgement.verdict == Verdict::kNoLaw || !assessment.evidence.refined) return;
-    result_.oscillations = assessment.oscillations;
-    std::ranges::copy(OpenQuestions(motion_, *result_.model), std::back_inserter(result_.notes));
-  }
-
-  const Motion& motion_;
   const Options& options_;
-  const ProgressCallback& progress_;
+  Reporter reporter_;
   const Deadline& deadline_;
-  const Operators operators_;
-  const Prior prior_;
-  const WeakForm form_;
-  Front front_{form_};
-  std::vector<ColumnPtr> dictionary_;
-  Result result_;
-  Progress last_;
-  std::chrono::steady_clock::time_point last_report_;
-  bool cut_short_ = false;
 };
 
 }  // namespace
@@ -210,10 +160,8 @@ Result Discover(Recording recording, const Options& options, const ProgressCallb
   const Deadline deadline(std::move(stop), options.time_limit);
   if (progress) progress({.fraction = 0.02});
   Result result;
-  WithThreads(options.threads, [&] {
-    const Motion motion = PrepareMotion(std::move(recording));
-    result = Discovery(motion, options, progress, deadline).Run();
-  });
+  WithThreads(options.threads,
+              [&] { result = Discovery(options, progress, deadline).Run(std::move(recording)); });
   return result;
 }
 

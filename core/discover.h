@@ -57,6 +57,13 @@ using ProgressCallback = std::function<void(const Progress&)>;
 
 enum class StopReason { kFinished, kTimeLimit, kCancelled };
 
+// The law of one run, where runs differ.
+struct RunLaw {
+  std::string name;
+  Model model;
+  SmallOscillations oscillations;
+};
+
 struct Result {
   Judgement judgement;
   std::optional<Model> model;  // Absent where the search found or reached nothing.
@@ -68,6 +75,8 @@ struct Result {
   Search search = Search::kSparse;  // The last one that ran.
   StopReason stop_reason = StopReason::kFinished;
   SmallOscillations oscillations;  // Empty for a model that was not refined, or is no law at all.
+  std::vector<RunLaw> runs;  // Where they differ in L, R or Q. The model is then the first one's.
+  Reading reading;           // The one that the fit confirmed, whose coordinates are the model's.
 };
 
 // Throws InputError where an option or the recording cannot be used. Thread-safe.

@@ -7,6 +7,67 @@
 
 namespace leastaction::policy {
 
+// ---- Channels
+
+// The share of a channel's changes that earlier ones foretell. Above the first it holds motion;
+// under the second, beside one that does, it is noise. Real motions give over 0.9, and idle
+// channels under 0.1.
+inline constexpr double kCoherent = 0.6;
+inline constexpr double kIncoherent = 0.25;
+// A channel is idle if it spans no more than so many steps of its sensor, or this share of a like
+// one.
+inline constexpr double kIdleSteps = 4;
+inline constexpr double kIdleShare = 0.02;
+// Beside so many swings, a nameless channel that only drifts is more likely a temperature than a
+// wheel.
+inline constexpr double kManySwings = 8;
+// What one channel adds to another, as a share of the motion. Under the first it may be no
+// coordinate, which the fit decides; under the second it is none, unless it is the third times its
+// noise.
+inline constexpr double kWeakMotion = 0.35;
+inline constexpr double kSideMotion = 0.15;
+inline constexpr double kCleanMotion = 10;
+// A marker on a rigid arm may scatter by this share of the arm.
+inline constexpr double kMarkerScatter = 0.1;
+// A slant is fitted to arcs of more than this many radians to each side, and kept if it leaves the
+// second share of the scatter. A camera at 60° gives the third as flattening.
+inline constexpr double kArcForSlant = 0.7;
+inline constexpr double kSlantGain = 0.7;
+inline constexpr double kMostSlant = 0.34;
+// An accelerometer swings if its strongest axis has this correlation with the square of another.
+inline constexpr double kCentripetal = 0.6;
+// A would-be input only follows the motion if the state leaves less than this share of it.
+inline constexpr double kFollows = 0.15;
+
+// ---- The sketch, which proposes cuts, zeros and drives
+
+// It is trusted where it leaves less than this share of the accelerations.
+inline constexpr double kSketchFits = 0.3;
+// A column must lower χ² by this: four standard deviations.
+inline constexpr double kSketchChiSquared = 16;
+// A hand pushes by more than this share of the swing's own acceleration.
+inline constexpr double kDisturbance = 0.4;
+// A knock lasts at most so many periods, and comes at most once in the second number of them.
+inline constexpr double kLongestKnock = 3;
+inline constexpr double kPeriodsPerKnock = 15;
+// At least this share of a run must be left after the cuts.
+inline constexpr double kLeastFreeShare = 0.3;
+// Shares of the accelerations by which runs differ. From the first they are also fitted apart, and
+// from the second that comes first.
+inline constexpr double kSlightDifference = 0.006;
+inline constexpr double kPlainDifference = 0.05;
+// A drift is taken out if it comes to this share of the swing.
+inline constexpr double kLeastDrift = 0.03;
+// A drive gives at least the first share of the accelerations, leaves at most the second of the
+// loss, and changes by at most the third along a run, while the free motion falls by e to the power
+// of the fourth.
+inline constexpr double kLeastDrive = 0.02;
+inline constexpr double kDriveLeaves = 0.5;
+inline constexpr double kDriveWander = 0.06;
+inline constexpr double kLeastDrivenDecay = 1;
+// An input has a delay if that leaves at most this share of the weak form's loss.
+inline constexpr double kDelayLeaves = 0.8;
+
 // ---- Noise
 
 // Standard deviations. A one-sided false alarm comes once in 740 tests.
@@ -103,6 +164,8 @@ inline constexpr double kLeastSensorBend = 0.002;
 // A fitted constant is tried as a multiple of a half if it is this near to one.
 inline constexpr double kNearRound = 0.03;
 
+// A second input in newtons is given the gain one if its own is this near to it.
+inline constexpr double kNearUnitGain = 0.1;
 // A term that was not chosen widens the error bars if it is this many standard deviations from
 // zero.
 inline constexpr double kNuisanceDeviations = 2.5;
@@ -147,8 +210,9 @@ inline constexpr double kLawlessNoisyForecast = 0.45;
 // second.
 inline constexpr double kHeadroom = 10;
 inline constexpr double kNegligibleForecast = 0.005;
-// Feeding energy in is a strong claim, which a drive can mimic. It needs forecasts and an envelope
-// that are this many times better than other laws do.
+// Feeding energy in is a strong claim, which a drive can mimic, and so is a drive, which a hidden
+// body can. Each needs forecasts and an envelope that are this many times better than other laws
+// do.
 inline constexpr double kSelfExcitedCaution = 3;
 // The RMS by which the amplitudes stray from the model's envelope, over the motion. Up to the first
 // that is a real rig's friction, and from the second on something else feeds or drains it.
@@ -170,6 +234,11 @@ inline constexpr double kBesideShare = 0.3;
 // second.
 inline constexpr double kUndetermined = 0.5;
 inline constexpr double kLooselyDetermined = 0.2;
+// Runs are fitted apart if that leaves at most this share of the forecasts' error.
+inline constexpr double kApartLeaves = 0.6;
+// A saved coefficient has moved beyond so many standard deviations. Among ten, that is a false
+// alarm once in 200.
+inline constexpr double kMovedDeviations = 3.5;
 // A conserved quantity that varies by less than this share of its parts has one value throughout.
 inline constexpr double kNarrowShare = 0.05;
 // Up to this many radians, a sine and its angle differ by less than 1.5 %.

@@ -9,7 +9,7 @@ set(public_headers
   core/estimate/findings.h
   core/expression/expr.h core/expression/parse.h core/expression/print.h
   core/mechanics/equations.h core/mechanics/export.h core/mechanics/forecast.h core/mechanics/model.h
-  core/mechanics/oscillations.h
+  core/mechanics/oscillations.h core/score.h
   core/motion/interpret.h core/motion/recording.h core/motion/scale.h
   core/reading/interpret.h core/reading/recording.h
   core/estimate/prior_options.h

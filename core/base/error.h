@@ -19,7 +19,7 @@ class LimitError : public InputError {
 // Work was stopped, by request or by the clock, before it had anything to show.
 class Interrupted : public std::runtime_error {
  public:
-  Interrupted() : std::runtime_error("stopped while the files were being read") {}
+  Interrupted() : std::runtime_error("the time ran out, or the work was stopped") {}
 };
 
 }  // namespace leastaction

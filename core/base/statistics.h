@@ -7,6 +7,10 @@ namespace leastaction {
 
 using Series = std::vector<double>;
 
+struct Samples {
+  std::span<const double> times, values;
+};
+
 inline double Square(double x) { return x * x; }
 
 // Each is zero for no values.

@@ -41,10 +41,18 @@ struct Trace {
   double validation_start = 0;
 };
 
+// Half the range of each swing along a whole piece, beside that of one free run of the model.
+struct Decay {
+  std::string name;
+  int coordinate = 0;
+  Series times, measured, model;
+};
+
 struct LongForecast {
   std::vector<Trace> traces;
   double horizon = 0;  // The median time for which the error stays under a fifth of the motion.
   bool horizon_is_lower_bound = false;  // The recording ended first.
+  std::vector<Decay> decays;
 };
 
 // A model on the front of size against error.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/expression/algebra.h"
+#include "core/policy.h"
 
 namespace leastaction {
 namespace {
@@ -19,6 +20,20 @@ double MassAtRest(const Term& term, int i, const Motion& motion) {
            return x.quantity == Quantity::kPosition && scale.lowest * scale.highest > 0 ? scale.mean
                                                                                         : 0.0;
          });
+}
+
+// For each input in newtons, the term in which it acts most.
+std::vector<Term*> PhysicalForces(const std::vector<Term*>& terms, const Motion& motion) {
+  std::vector<Term*> forces;
+  for (int k = 0; k < std::ssize(motion.inputs); ++k) {
+    const auto gain = [&](const Term* term) {
+      return Contains(term->shape, Variable{Quantity::kInput, k}) ? std::abs(term->coefficient) : 0;
+    };
+    const auto most = std::ranges::max_element(terms, {}, gain);
+    if (motion.inputs[k].physical && most != terms.end() && gain(*most) > 0)
+      forces.push_back(*most);
+  }
+  return forces;
 }
 
 // The factor for the terms of one part.
@@ -38,6 +53,15 @@ double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion&
         return known.coefficient / term->coefficient;
     }
   }
+  if (const std::vector<Term*> forces = PhysicalForces(terms, motion); !forces.empty()) {
+    const double gain = std::abs(forces[0]->coefficient);
+    // One that is far from the first one's gain acts through a gear or a lever.
+    for (Term* force : forces) {
+      force->fixed = std::abs(std::abs(force->coefficient) / gain - 1) < policy::kNearUnitGain;
+      if (force->fixed) force->coefficient = std::copysign(gain, force->coefficient);
+    }
+    return 1 / gain;
+  }
   for (int i = 0; i < motion.size(); ++i) {
     for (Term* term : terms) {
       if (!term->SameShape({TermKind::kLagrangian, Pow(Velocity(i), 2)}) || term->coefficient <= 0)
@@ -52,13 +76,6 @@ double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion&
   for (const Term* term : terms) total += mass(term);
   if (!terms.empty()) (*std::ranges::max_element(terms, {}, mass))->fixed = true;
   return total > 0 ? 1 / total : 1;
-}
-
-double ZeroOf(const Model& model, int i) {
-  const auto zero = std::ranges::find_if(model.terms, [&](const Term& term) {
-    return term.SameShape({.kind = TermKind::kSensor, .shape = 1.0, .column = i});
-  });
-  return zero == model.terms.end() ? 0 : zero->coefficient;
 }
 
 }  // namespace
@@ -89,40 +106,6 @@ Model Normalised(std::vector<Term> terms, const Motion& motion, const Prior& pri
   }
   SortTerms(terms);
   return {motion.coordinates, std::move(terms)};
-}
-
-Model Published(Model model) {
-  // A coordinate keeps its column's zero, so a sensor's zero moves into the law.
-  Series zeros;
-  for (int i = 0; i < model.size(); ++i) zeros.push_back(ZeroOf(model, i));
-  std::erase_if(model.terms, [&](const Term& term) {
-    const bool zero = term.kind == TermKind::kSensor && term.shape.is_constant();
-    if (zero && term.standard_error > 0)
-      model.constants.push_back({std::abs(term.coefficient), term.standard_error});
-    return zero;
-  });
-  for (Term& term : model.terms) {
-    if (term.kind == TermKind::kForce || term.shape.op() == Op::kVariable) continue;
-    const auto [factor, shape] =
-        SplitCoefficient(Substitute(term.shape, [&](Variable x) -> std::optional<Expr> {
-          if (x.quantity != Quantity::kPosition || zeros[x.coordinate] == 0) return std::nullopt;
-          return Expr(x) + Expr::Tunable(-zeros[x.coordinate]);
-        }));
-    term.shape = shape;
-    term.coefficient *= factor.root().value;
-  }
-  if (std::ranges::count(model.terms, TermKind::kForce, &Term::kind) > 0)
-    model.forces = AppliedForces(model);
-  for (int i = 0; i < model.size(); ++i) {
-    Expr shown = Position(i);
-    for (const Term& term : model.terms) {
-      if (term.kind == TermKind::kSensor && term.column == i)
-        shown = shown + term.coefficient * term.shape;
-    }
-    if (shown != Position(i)) model.sensors.push_back({model.coordinates[i].header, shown});
-  }
-  std::erase_if(model.terms, [](const Term& term) { return term.kind > TermKind::kDissipation; });
-  return model;
 }
 
 }  // namespace leastaction

@@ -13,8 +13,4 @@ namespace leastaction {
 // has the coefficient ½.
 Model Normalised(std::vector<Term> terms, const Motion& motion, const Prior& prior);
 
-// A model as a result holds it: with its forces and sensors in their own fields, and only L and R
-// among its terms.
-Model Published(Model model);
-
 }  // namespace leastaction

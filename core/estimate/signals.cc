@@ -7,6 +7,7 @@ std::vector<Variable> SignalsOf(const Motion& motion) {
   for (int i = 0; i < motion.size(); ++i) {
     if (!motion.coordinates[i].force.empty()) signals.push_back({Quantity::kForce, i});
   }
+  for (int k = 0; k < std::ssize(motion.inputs); ++k) signals.push_back({Quantity::kInput, k});
   return signals;
 }
 
@@ -20,6 +21,8 @@ double ValueAt(const Piece& piece, Variable x, double t) {
       return piece.Acceleration(x.coordinate, t);
     case Quantity::kForce:
       return piece.Force(x.coordinate, t);
+    case Quantity::kInput:
+      return piece.Input(x.coordinate, t);
     default:
       return t;
   }

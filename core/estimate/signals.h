@@ -8,7 +8,7 @@
 
 namespace leastaction {
 
-// The variables that a rig is given and does not decide: measured forces, and the time.
+// The variables that a rig is given and does not decide: measured forces and inputs, and the time.
 std::vector<Variable> SignalsOf(const Motion& motion);
 
 inline bool IsSignal(Variable x) {

@@ -110,6 +110,7 @@ inline Expr Position(int i) { return Expr(Variable{Quantity::kPosition, i}); }
 inline Expr Velocity(int i) { return Expr(Variable{Quantity::kVelocity, i}); }
 inline Expr Acceleration(int i) { return Expr(Variable{Quantity::kAcceleration, i}); }
 inline Expr Force(int i) { return Expr(Variable{Quantity::kForce, i}); }
+inline Expr InputAt(int k) { return Expr(Variable{Quantity::kInput, k}); }
 inline Expr Time() { return Expr(Variable{Quantity::kTime}); }
 
 inline Expr operator+(const Expr& a, const Expr& b) { return Sum({a, b}); }

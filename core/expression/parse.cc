@@ -136,6 +136,7 @@ class Parser {
     }
     for (int i = 0; i < std::ssize(names_); ++i) {
       if (word == "u_" + names_[i]) return Force(i);
+      if (word == names_[i] + "_ddot") return Acceleration(i);
     }
     return word == "t" ? std::optional(Time()) : std::nullopt;
   }

@@ -18,8 +18,8 @@ namespace leastaction {
 // `names` are those of the coordinates. Throws InputError with the place of the fault.
 Expr Parse(std::string_view text, std::span<const std::string> names, const Limits& limits = {});
 
-// A force, which may also name the time `t`, the measured force `u_NAME` on a coordinate, and
-// inputs.
+// A force or a sensor, which may also name accelerations, the time `t`, the measured force `u_NAME`
+// on a coordinate, and inputs.
 Expr ParseForce(std::string_view text, std::span<const std::string> names,
                 std::span<const std::string> inputs, const Limits& limits = {});
 

@@ -22,6 +22,8 @@ Equations DeriveEquations(const Model& model) {
 }
 
 std::vector<std::string> PrintEquations(const Model& model, PrintOptions options) {
+  const std::vector<std::string> inputs = NamesOf(model.inputs);
+  options.inputs = inputs;
   return PrintEquations(DeriveEquations(model), NamesOf(model.coordinates), options);
 }
 

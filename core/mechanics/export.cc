@@ -5,16 +5,18 @@
 #include <algorithm>
 
 #include "core/mechanics/equations.h"
+#include "core/reading/identifier.h"
 
 namespace leastaction {
 namespace {
 
 constexpr const char* kPython =
-    R"py("""Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+    R"py("""Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = Q.
 
 L = {lagrangian}
 R = {dissipation}
-
+Q = {forces}
+{remarks}
 Coordinates: {names}. Run as a script, it prints a forecast as CSV:
 
     python3 model.py DURATION STEP POSITION... VELOCITY...
@@ -26,6 +28,8 @@ from numpy import abs as Abs, cos, exp, log, sin, sqrt  # noqa: F401
 from scipy.integrate import solve_ivp
 
 NAMES = {list}
+INPUTS = {inputs}
+DELAYS = {delays}  # In seconds, for each input.
 SLIP = 1e-6  # Dry friction is rounded off below this speed, so that the integrator can rest.
 
 
@@ -42,18 +46,19 @@ def _mass_and_force({arguments}):
     )
 
 
-def accelerations(q, v, u=(0.0,) * len(NAMES)):
-    """Solves M a = force at positions q, velocities v and applied forces u."""
-    mass, force = _mass_and_force(*q, *v, *u)
+def accelerations(q, v, u=(0.0,) * len(NAMES), t=0.0, inputs=(0.0,) * len(INPUTS)):
+    """Solves M a = force at positions q, velocities v, applied forces u and delayed inputs."""
+    mass, force = _mass_and_force(*q, *v, *u, *inputs, t)
     return np.linalg.solve(np.array(mass, float), np.array(force, float))
 
 
-def simulate(q, v, times, u=lambda t: (0.0,) * len(NAMES)):
-    """Returns a row of positions and velocities for each time."""
+def simulate(q, v, times, u=lambda t: (0.0,) * len(NAMES), inputs=lambda t: (0.0,) * len(INPUTS)):
+    """Returns a row of positions and velocities for each time. It delays the inputs itself."""
     n = len(NAMES)
 
     def slope(t, y):
-        return np.concatenate([y[n:], accelerations(y[:n], y[n:], u(t))])
+        acting = [inputs(t - delay)[k] for k, delay in enumerate(DELAYS)]
+        return np.concatenate([y[n:], accelerations(y[:n], y[n:], u(t), t, acting)])
 
     start = np.array([*q, *v], float)
     size = np.abs(start).max() or 1.0
@@ -75,26 +80,30 @@ if __name__ == "__main__":
 )py";
 
 constexpr const char* kC =
-    R"c(/* Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = u.
+    R"c(/* Equations of motion found by leastaction: d/dt dL/dv - dL/dq + dR/dv = Q.
  *
  * L = {lagrangian}
  * R = {dissipation}
- *
+ * Q = {forces}
+{remarks} *
  * The arrays are indexed by coordinate: {names}.
  */
 #include <math.h>
 
 #define LEASTACTION_COORDINATES {n}
+#define LEASTACTION_INPUTS {inputs}
 
 static inline double sign(double x) {{ return (x > 0) - (x < 0); }}
 
-/* Writes the accelerations to a, from positions q, velocities v and applied forces u (or null). */
-void leastaction_accelerations(const double *q, const double *v, const double *u, double *a) {{
+/* Writes the accelerations to a, from the time t, positions q, velocities v, applied forces u (or
+ * null) and inputs w (or null). Each input is the one measured at t less its delay. */
+void leastaction_driven_accelerations(double t, const double *q, const double *v, const double *u,
+                                      const double *w, double *a) {{
   enum {{ n = LEASTACTION_COORDINATES }};
 {variables}  /* Each row is one of the mass matrix, then the force. */
   double m[n][n + 1] = {{
 {rows}  }};
-  (void)u;
+  (void)t, (void)u, (void)w;
   for (int k = 0; k < n; ++k)
     for (int i = k + 1; i < n; ++i)
       for (int j = n; j >= k; --j) m[i][j] -= m[i][k] / m[k][k] * m[k][j];
@@ -104,13 +113,18 @@ void leastaction_accelerations(const double *q, const double *v, const double *u
     a[i] /= m[i][i];
   }}
 }}
+
+/* The same at the time zero, and with no inputs. */
+void leastaction_accelerations(const double *q, const double *v, const double *u, double *a) {{
+  leastaction_driven_accelerations(0, q, v, u, 0, a);
+}}
 )c";
 
 std::string PrintAll(const std::vector<Expr>& exprs, const std::vector<std::string>& names,
-                     Notation notation) {
+                     Notation notation, const std::vector<std::string>& inputs = {}) {
   std::string text;
   for (const Expr& expr : exprs)
-    text += (text.empty() ? "" : ", ") + Print(expr, names, {notation});
+    text += (text.empty() ? "" : ", ") + Print(expr, names, {notation, 0, inputs});
   return text;
 }
 
@@ -122,14 +136,50 @@ std::string Variables(const Model& model, std::initializer_list<Quantity> quanti
   return PrintAll(variables, NamesOf(model.coordinates), Notation::kSympy);
 }
 
+std::string Forces(const Model& model) {
+  return "[" +
+         PrintAll(AppliedForces(model), NamesOf(model.coordinates), Notation::kSympy,
+                  NamesOf(model.inputs)) +
+         "]";
+}
+
+// A header is a stranger's text, so it is spelled out as an identifier.
+std::string Remarks(const Model& model, const char* margin) {
+  std::string text;
+  for (const Input& input : model.inputs) {
+    text += fmt::format("{}The input {} acts {:g} s late, and is {} between rows.\n", margin,
+                        input.name, input.delay, input.held ? "constant" : "smooth");
+  }
+  for (const Sensor& sensor : model.sensors)
+    text += fmt::format("{}The column {} shows {}.\n", margin, Spelled(sensor.header),
+                        Print(sensor.expression, NamesOf(model.coordinates)));
+  return text;
+}
+
+std::string Quoted(const std::vector<std::string>& names) {
+  return names.empty() ? "[]" : fmt::format("[\"{}\"]", fmt::join(names, "\", \""));
+}
+
+// In a model without a drive, a coordinate may be named t.
+std::string TimeAndInputs(const Model& model) {
+  std::vector<std::string> names = NamesOf(model.inputs);
+  names.emplace_back(std::ranges::count(model.coordinates, "t", &Coordinate::name) > 0 ? "_time"
+                                                                                       : "t");
+  return fmt::to_string(fmt::join(names, ", "));
+}
+
 }  // namespace
 
 std::string ExportSympy(const Model& model) {
-  return fmt::format(
+  std::string text = fmt::format(
       "from sympy import Abs, cos, exp, log, sign, sin, sqrt, symbols\n\n"
       "{0} = symbols(\"{0}\", real=True)\nL, R = (\n    {1},\n    {2},\n)\n",
       Variables(model, {Quantity::kPosition, Quantity::kVelocity}),
       model.Text(TermKind::kLagrangian), model.Text(TermKind::kDissipation));
+  if (!model.forces.empty())
+    text += fmt::format("{0}, {1} = symbols(\"{0}, {1}\", real=True)\nQ = {2}\n",
+                        Variables(model, {Quantity::kForce}), TimeAndInputs(model), Forces(model));
+  return text + Remarks(model, "# ");
 }
 
 std::string ExportLatex(const Model& model) {
@@ -143,22 +193,27 @@ std::string ExportLatex(const Model& model) {
 }
 
 std::string ExportPython(const Model& model) {
-  const std::vector<std::string> names = NamesOf(model.coordinates);
+  const std::vector<std::string> names = NamesOf(model.coordinates), inputs = NamesOf(model.inputs);
+  Series delays;
+  for (const Input& input : model.inputs) delays.push_back(input.delay);
   const Equations equations = DeriveEquations(model);
   std::string mass, force;
   for (int i = 0; i < model.size(); ++i) {
     mass +=
         fmt::format("            [{}],\n", PrintAll(equations.mass[i], names, Notation::kSympy));
-    force += fmt::format("            {},\n", Print(equations.force[i], names));
+    force += fmt::format("            {},\n", Print(equations.force[i], names, {.inputs = inputs}));
   }
   const bool stiff = std::ranges::any_of(model.terms, &Term::IsDryFriction);
   return fmt::format(
       fmt::runtime(kPython), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
       fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
-      fmt::arg("names", Variables(model, {Quantity::kPosition})),
-      fmt::arg("list", fmt::format("[\"{}\"]", fmt::join(names, "\", \""))),
+      fmt::arg("names", Variables(model, {Quantity::kPosition})), fmt::arg("list", Quoted(names)),
+      fmt::arg("inputs", Quoted(inputs)),
+      fmt::arg("delays", fmt::format("[{}]", fmt::join(delays, ", "))),
+      fmt::arg("forces", Forces(model)), fmt::arg("remarks", Remarks(model, "")),
       fmt::arg("arguments",
-               Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce})),
+               Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce}) +
+                   ", " + TimeAndInputs(model)),
       fmt::arg("mass", mass), fmt::arg("force", force),
       fmt::arg("method", stiff ? "LSODA" : "DOP853"));
 }
@@ -176,17 +231,24 @@ std::string ExportC(const Model& model) {
     if (!model.coordinates[i].force.empty())
       variables += fmt::format("  const double u_q{0} = u ? u[{0}] : 0;\n", i);
   }
+  std::vector<std::string> inputs;
+  for (size_t k = 0; k < model.inputs.size(); ++k) {
+    inputs.push_back(fmt::format("w{}", k));
+    variables += fmt::format("  const double w{0} = w ? w[{0}] : 0; /* {1} */\n  (void)w{0};\n", k,
+                             model.inputs[k].name);
+  }
   Equations equations = DeriveEquations(model);
   std::string rows;
   for (int i = 0; i < model.size(); ++i) {
     equations.mass[i].push_back(equations.force[i]);
-    rows += fmt::format("    {{{}}},\n", PrintAll(equations.mass[i], names, Notation::kC));
+    rows += fmt::format("    {{{}}},\n", PrintAll(equations.mass[i], names, Notation::kC, inputs));
   }
   return fmt::format(fmt::runtime(kC), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
                      fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
                      fmt::arg("names", Variables(model, {Quantity::kPosition})),
-                     fmt::arg("n", model.size()), fmt::arg("variables", variables),
-                     fmt::arg("rows", rows));
+                     fmt::arg("n", model.size()), fmt::arg("inputs", inputs.size()),
+                     fmt::arg("forces", Forces(model)), fmt::arg("remarks", Remarks(model, " * ")),
+                     fmt::arg("variables", variables), fmt::arg("rows", rows));
 }
 
 }  // namespace leastaction

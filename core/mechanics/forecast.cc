@@ -8,6 +8,7 @@
 
 #include "core/base/error.h"
 #include "core/mechanics/dynamics.h"
+#include "core/mechanics/signal.h"
 
 namespace leastaction {
 namespace {
@@ -18,7 +19,17 @@ constexpr size_t kMostSteps = 20'000'000;
 // The slope of the state (positions, then velocities).
 class Slope {
  public:
-  Slope(const Model& model, const ForceSeries& forces) : n_(model.size()), forces_(forces) {
+  Slope(const Model& model, const ForceSeries& forces) : n_(model.size()) {
+    for (int i = 0; i < std::ssize(forces.values); ++i) {
+      if (!forces.values[i].empty())
+        signals_.emplace_back(Variable{Quantity::kForce, i},
+                              Signal(forces.times, forces.values[i], {.step = model.force_step}));
+    }
+    for (int k = 0; k < std::ssize(forces.inputs); ++k) {
+      if (!forces.inputs[k].empty())
+        signals_.emplace_back(Variable{Quantity::kInput, k},
+                              Signal(forces.times, forces.inputs[k], model.inputs[k]));
+    }
     Tape tape;
     const Dynamics dynamics(tape, Rig(model, Rig::Freedom::kNone));
     Dynamics::Values outputs = dynamics.Solve(tape, dynamics.force);
@@ -34,10 +45,23 @@ class Slope {
 
   void set_grip_time(double seconds) { grip_time_ = seconds; }
 
+  // Returns whether the slope may have jumped there.
+  bool BeginStep(double time) {
+    since_ = time;
+    return std::ranges::any_of(signals_, [](const auto& entry) { return entry.second.jumps(); });
+  }
+
+  double NextCorner(double time) const {
+    double corner = INFINITY;
+    for (const auto& [variable, signal] : signals_)
+      corner = std::min(corner, signal.NextCorner(time));
+    return corner;
+  }
+
   void operator()(const Series& state, Series& slope, double time) {
     inputs_.SetState(state);
     inputs_[{Quantity::kTime}] = time;
-    SetForces(time);
+    for (const auto& [variable, signal] : signals_) inputs_[variable] = signal.At(time, since_);
     program_.RunOne(inputs_, outputs_);
     if (!friction_.empty()) ApplyDryFriction();
     std::copy_n(&state[n_], n_, slope.data());
@@ -45,20 +69,6 @@ class Slope {
   }
 
  private:
-  void SetForces(double time) {
-    const Series& t = forces_.times;
-    if (t.empty()) return;
-    const size_t next = std::ranges::upper_bound(t, time) - t.begin();
-    const size_t after = std::min(next, t.size() - 1);
-    const size_t before = next > 0 ? next - 1 : 0;
-    const double share = after > before ? (time - t[before]) / (t[after] - t[before]) : 0;
-    for (size_t i = 0; i < forces_.values.size(); ++i) {
-      const Series& u = forces_.values[i];
-      if (!u.empty())
-        inputs_[{Quantity::kForce, static_cast<int>(i)}] = std::lerp(u[before], u[after], share);
-    }
-  }
-
   // Each contact takes the force, within its strength, that would end its slip in the grip time.
   // That is Coulomb's law while it slides, and holds it still without chatter once it has stopped.
   void ApplyDryFriction() {
@@ -87,7 +97,8 @@ class Slope {
   }
 
   size_t n_;
-  const ForceSeries& forces_;
+  std::vector<std::pair<Variable, Signal>> signals_;
+  double since_ = 0;
   Program program_;
   ByVariable<double> inputs_;
   Series outputs_, friction_;
@@ -118,6 +129,14 @@ void CheckSeries(const Model& model, const Series& times, const ForceSeries& for
   if (times.empty() || !Rises(times))
     throw InputError("the times of a forecast must be finite and rise");
   if (!Rises(forces.times)) throw InputError("the times of the forces must be finite and rise");
+  if (forces.inputs.size() > model.inputs.size())
+    throw InputError(fmt::format("the model has only {} input(s)", model.inputs.size()));
+  for (size_t k = 0; k < forces.inputs.size(); ++k) {
+    if (!forces.inputs[k].empty() &&
+        (forces.inputs[k].size() != forces.times.size() || !AllFinite(forces.inputs[k])))
+      throw InputError(
+          fmt::format("the input {} needs a finite value at each time", model.inputs[k].name));
+  }
   for (int i = 0; i < std::ssize(forces.values); ++i) {
     if (forces.values[i].empty()) continue;
     if (i >= model.size() || model.coordinates[i].force.empty()) {
@@ -148,6 +167,7 @@ class Integrator {
 
   // Returns false where no step is small enough.
   bool StepTowards(double target) {
+    if (slope_.BeginStep(time_)) slope_(state_, rate_, time_);
     const double step = std::min(step_, target - time_);
     stepper_.do_step(std::ref(slope_), state_, rate_, time_, next_, next_rate_, step, error_);
     const double error = ErrorRatio(step);
@@ -200,14 +220,13 @@ Forecast Predict(const Model& model, const State& start, const Series& times,
   for (const double target : times) {
     while (integrator.time() < target) {
       // Steps end at the corners of the force, so that none is passed over.
-      const auto corner = std::ranges::upper_bound(forces.times, integrator.time());
+      const double corner = slope.NextCorner(integrator.time());
       const char* fault = nullptr;
       if (++steps > kMostSteps) {
         fault = "it takes too many steps";
       } else if (steps % 64 == 0 && deadline.passed()) {
         fault = "its time ran out";
-      } else if (!integrator.StepTowards(
-                     corner == forces.times.end() ? target : std::min(target, *corner))) {
+      } else if (!integrator.StepTowards(std::min(target, corner))) {
         fault = "the model is singular or runs away there";
       }
       if (fault == nullptr) continue;

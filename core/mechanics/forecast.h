@@ -12,10 +12,12 @@ struct State {
   Series positions, velocities;
 };
 
-// Forces at rising times, joined by straight lines and held beyond the ends.
+// Forces and inputs at rising times, held beyond the ends. Rows that are as dense as the
+// recording's are joined as the fit joined them, and sparser ones by straight lines.
 struct ForceSeries {
   Series times;
   std::vector<Series> values;  // By coordinate; empty for one without a force.
+  std::vector<Series> inputs;  // For each of the model's; empty for one that stays at zero.
 };
 
 struct Forecast {

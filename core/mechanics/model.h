@@ -28,7 +28,13 @@ struct Term {
     return kind == other.kind && column == other.column && FeedsEnergy() == other.FeedsEnergy() &&
            shape == other.shape;
   }
-  bool FeedsEnergy() const { return kind == TermKind::kDissipation && upper == 0; }
+  // Stribeck's: what dry friction loses once the contact slides.
+  bool IsFrictionDip() const {
+    return kind == TermKind::kDissipation && shape.op() == Op::kPow && shape.root().value == 0.5;
+  }
+  bool FeedsEnergy() const {
+    return kind == TermKind::kDissipation && upper == 0 && !IsFrictionDip();
+  }
   bool IsDryFriction() const { return kind == TermKind::kDissipation && shape.op() == Op::kAbs; }
 
   TermKind kind = TermKind::kLagrangian;
@@ -46,12 +52,6 @@ struct InnerConstant {
   double standard_error = 0;
 };
 
-// What a column measures, where that is not just a coordinate.
-struct Sensor {
-  std::string header;
-  Expr expression;
-};
-
 struct Model {
   int size() const { return static_cast<int>(coordinates.size()); }
   Expr Total(TermKind kind) const;
@@ -63,6 +63,10 @@ struct Model {
   // Q, for each coordinate. If empty, each coordinate with a measured force has just that.
   std::vector<Expr> forces;
   std::vector<Sensor> sensors;
+  std::vector<Input> inputs;  // Those that the forces name.
+  // The terms of the forces, for their error bars. Each acts on the coordinate `column`.
+  std::vector<Term> force_terms;
+  double force_step = 0;  // Between the rows of the measured forces; zero where unknown.
 };
 
 // Q, wherever the model holds it.

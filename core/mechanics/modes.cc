@@ -52,7 +52,8 @@ class Analysis {
         shape = EquivalentViscous(term.shape, states);
         equivalent_ = true;
       }
-      if (term.kind == TermKind::kSensor && shape.is_constant())
+      if (term.kind == TermKind::kSensor && shape.is_constant() &&
+          !rig.model().coordinates[term.column].derived)
         zeros_[term.column] = rig.parts()[k].coefficient;
       if (term.kind > TermKind::kDissipation) continue;
       Tape::Value& total = term.kind == TermKind::kLagrangian ? lagrangian : dissipation;

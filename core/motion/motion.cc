@@ -52,31 +52,37 @@ Cutoffs ChooseCutoffs(const std::vector<Trajectory>& survey) {
   return cutoffs;
 }
 
+const Series& SamplesOf(const Trajectory& part, size_t i) {
+  return part.sensed[i].empty() ? part.positions[i] : part.sensed[i];
+}
+
 // Each group of samples gives the curve's value plus their mean residual. Unlike a plain mean, that
 // has no bias from the curvature.
-void GatherSamples(const Trajectory& part, size_t group, Piece& piece) {
+void GatherSamples(const Trajectory& part, const std::vector<Coordinate>& coordinates, size_t group,
+                   Piece& piece) {
   group = std::clamp<size_t>(part.times.size() / 40, 1, group);
   if (group == 1) {
     piece.times = part.times;
-    piece.columns = part.positions;
+    for (size_t i = 0; i < coordinates.size(); ++i) piece.columns.push_back(SamplesOf(part, i));
     return;
   }
-  piece.columns.resize(part.positions.size());
+  piece.columns.resize(coordinates.size());
   for (size_t first = 0; first + group <= part.times.size(); first += group) {
     piece.times.push_back(Mean(std::span(part.times).subspan(first, group)));
-    for (size_t i = 0; i < part.positions.size(); ++i) {
-      const Spline& curve = piece.position_curves[i];
+    for (size_t i = 0; i < coordinates.size(); ++i) {
+      const auto curve = [&](double t) {
+        return piece.position_curves[i].At(t, static_cast<int>(coordinates[i].measure));
+      };
       double residual = 0;
-      for (size_t row = first; row < first + group; ++row) {
-        residual += part.positions[i][row] - curve.At(part.times[row]);
-      }
-      piece.columns[i].push_back(curve.At(piece.times.back()) + residual / group);
+      for (size_t row = first; row < first + group; ++row)
+        residual += SamplesOf(part, i)[row] - curve(part.times[row]);
+      piece.columns[i].push_back(curve(piece.times.back()) + residual / group);
     }
   }
 }
 
-std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& cutoffs,
-                          size_t group) {
+std::vector<Piece> Smooth(const Motion& motion, const std::vector<Trajectory>& parts,
+                          const Cutoffs& cutoffs, size_t group) {
   std::vector<Piece> pieces(parts.size());
   ParallelFor(parts.size(), [&](size_t p) {
     Piece& piece = pieces[p];
@@ -90,7 +96,10 @@ std::vector<Piece> Smooth(const std::vector<Trajectory>& parts, const Cutoffs& c
       curves.push_back(cutoff > 0 ? Spline(parts[p].times, SeriesOf(parts[p], channel), cutoff)
                                   : Spline());
     }
-    GatherSamples(parts[p], group, piece);
+    for (const Series& input : parts[p].inputs)
+      piece.input_curves.emplace_back(parts[p].times, input, 2 * motion.bandwidth);
+    piece.lags.resize(piece.input_curves.size());
+    GatherSamples(parts[p], motion.coordinates, group, piece);
   });
   return pieces;
 }
@@ -117,6 +126,7 @@ void MeasureScales(Motion& motion, size_t probes) {
     }
     auto [lowest, highest] = std::pair(std::ranges::min(q), std::ranges::max(q));
     for (const Piece& piece : motion.pieces) {
+      if (motion.coordinates[i].measure != Measure::kPosition) break;
       lowest = std::min(lowest, std::ranges::min(piece.columns[i]));
       highest = std::max(highest, std::ranges::max(piece.columns[i]));
     }
@@ -146,7 +156,7 @@ double Noise(const std::vector<Trajectory>& parts, const std::vector<Piece>& pie
   Series noises;
   for (size_t p = 0; p < parts.size(); p += parts.size() / 8 + 1) {
     const double averaged = static_cast<double>(parts[p].times.size()) / pieces[p].times.size();
-    noises.push_back(std::min(at_most, EstimateNoise(parts[p].times, parts[p].positions[i])) /
+    noises.push_back(std::min(at_most, EstimateNoise(parts[p].times, SamplesOf(parts[p], i))) /
                      std::sqrt(averaged));
   }
   return Median(noises);
@@ -161,7 +171,9 @@ double RadiansPerUnit(const Motion& motion, int i) {
   const double swing = scale.velocity / motion.frequency;
   // Over a narrow range, sines and cosines are only another way to write a polynomial.
   const bool narrow = scale.highest - scale.lowest < 2 * policy::kSmallSwing;
-  if (label.dimension == Dimension::kLength || (narrow && !label.NamesAngle())) return 0;
+  if (ParseLabel("", coordinate.unit).dimension == Dimension::kLength ||
+      label.dimension == Dimension::kLength || (narrow && !label.NamesAngle()))
+    return 0;
   if (label.NamesAngle() && swing > 3 && scale.position < 400) return std::numbers::pi / 180;
   if (swing < 10) return 1;
   return swing < 400 && !label.NamesPosition() ? std::numbers::pi / 180 : 0;
@@ -181,12 +193,17 @@ double Piece::Force(int i, double t) const {
   return force_curves[i].empty() ? 0 : force_curves[i].At(t);
 }
 
+double Piece::Input(int k, double t) const {
+  return input_curves[k].At(std::clamp(t - lags[k], times.front(), times.back()));
+}
+
 size_t Piece::SampleAt(double t) const {
   return std::ranges::lower_bound(times, t) - times.begin();
 }
 
 bool Motion::forced() const {
-  return std::ranges::any_of(coordinates, [](const Coordinate& c) { return !c.force.empty(); });
+  return !inputs.empty() ||
+         std::ranges::any_of(coordinates, [](const Coordinate& c) { return !c.force.empty(); });
 }
 
 double Motion::period() const { return 2 * std::numbers::pi / frequency; }
@@ -195,13 +212,28 @@ double Motion::SizeOf(int i) const {
   return std::min(scales[i].position, scales[i].velocity * period() / 2);
 }
 
+Expr Motion::Shown(int i) const {
+  return gains[i] * Expr(Variable{static_cast<Quantity>(coordinates[i].measure), i});
+}
+
+// Within the band of the motion, a held input is a smooth one that comes half a row later.
+void Motion::SetDelay(size_t input, double delay, bool held) {
+  inputs[input].delay = delay;
+  inputs[input].held = held;
+  for (Piece& piece : pieces) piece.lags[input] = delay + (held ? inputs[input].step / 2 : 0);
+}
+
 Motion PrepareMotion(Recording recording) {
-  Motion motion{.coordinates = recording.coordinates};
+  Motion motion{.coordinates = recording.coordinates,
+                .inputs = recording.inputs,
+                .sensors = recording.sensors};
+  if (recording.trajectories.size() == 1) motion.drive = recording.trajectories[0].drive;
   for (Trajectory& trajectory : recording.trajectories) {
     trajectory.velocities.resize(motion.size());
     trajectory.forces.resize(motion.size());
+    trajectory.sensed.resize(motion.size());
   }
-  motion.step = MedianStep(recording.trajectories);
+  motion.row_step = motion.step = MedianStep(recording.trajectories);
   std::vector<Trajectory> parts = SplitAtGaps(std::move(recording.trajectories), 200 * motion.step);
 
   // A survey of a few excerpts finds the time scale. Sampling far denser than that is averaged.
@@ -212,7 +244,7 @@ Motion PrepareMotion(Recording recording) {
     cutoffs = ChooseCutoffs(survey);
     motion.bandwidth =
         std::ranges::max(std::span(cutoffs).first(motion.size()), {}, &Smoothing::cutoff).cutoff;
-    motion.pieces = Smooth(survey, cutoffs, 1);
+    motion.pieces = Smooth(motion, survey, cutoffs, 1);
     MeasureScales(motion, 1000);
     const bool long_runs = std::ranges::any_of(
         parts, [](const Trajectory& part) { return part.times.size() > kSurveyRows; });
@@ -238,14 +270,20 @@ Motion PrepareMotion(Recording recording) {
                     parts.size()));
   }
   const auto group = static_cast<size_t>(std::max(1.0, rows_in_period / kSamplesPerPeriod));
-  motion.pieces = Smooth(parts, cutoffs, group);
+  motion.pieces = Smooth(motion, parts, cutoffs, group);
   MeasureScales(motion, 3000);
   Series steps;
   for (const Piece& piece : motion.pieces) steps.push_back(TypicalStep(piece.times));
   motion.step = Median(steps);
   for (int i = 0; i < motion.size(); ++i) {
     Scale& scale = motion.scales[i];
-    scale.noise = Noise(parts, motion.pieces, i, cutoffs[i].error);
+    const auto order = static_cast<int>(motion.coordinates[i].measure);
+    motion.gains.push_back(std::pow(scale.position / scale.velocity, order));
+    scale.noise =
+        motion.gains[i] * Noise(parts, motion.pieces, i, order == 0 ? cutoffs[i].error : INFINITY);
+    for (Piece& piece : motion.pieces) {
+      for (double& sample : piece.columns[i]) sample *= motion.gains[i];
+    }
     if (!(scale.position > 0))
       throw InputError(motion.coordinates[i].name +
                        " does not move between the gaps in the recording");
@@ -255,6 +293,8 @@ Motion PrepareMotion(Recording recording) {
     if (motion.coordinates[i].angle || ParseLabel(motion.coordinates[i].header).NamesAngle())
       motion.named_angles |= 1U << i;
   }
+  for (size_t k = 0; k < motion.inputs.size(); ++k)
+    motion.SetDelay(k, motion.inputs[k].delay, motion.inputs[k].held);
   return motion;
 }
 

@@ -16,6 +16,7 @@ struct Piece {
   double Velocity(int i, double t) const;
   double Acceleration(int i, double t) const;
   double Force(int i, double t) const;
+  double Input(int k, double t) const;  // As it acts at that time.
 
   // The first sample at or after `t`.
   size_t SampleAt(double t) const;
@@ -23,19 +24,25 @@ struct Piece {
 
   std::string name;
   Series times;
-  // What was measured of each coordinate. Where sampling is very dense, means of neighbours.
+  // What was measured of each coordinate, times Motion::gains. Where sampling is very dense, means
+  // of neighbours.
   std::vector<Series> columns;
 
   std::vector<Spline> position_curves, velocity_curves, force_curves;  // The last two may be empty.
+  std::vector<Spline> input_curves;
+  Series lags;  // Of each input behind its curve.
 };
 
 // A recording made ready for fitting.
 struct Motion {
   int size() const { return static_cast<int>(coordinates.size()); }
-  bool forced() const;
+  bool forced() const;  // By anything that was measured.
   double period() const;
   // How far a coordinate moves in a period: the yardstick for errors in it.
   double SizeOf(int i) const;
+  // What the column of a coordinate shows, before any bend or bias.
+  Expr Shown(int i) const;
+  void SetDelay(size_t input, double delay, bool held);
 
   std::vector<Coordinate> coordinates;
   std::vector<Scale> scales;
@@ -46,6 +53,12 @@ struct Motion {
   double bandwidth = 0;  // Above this the curves hold nothing.
   double step = 0;       // Between the samples of a Piece.
   std::vector<std::string> notes;
+  // They bring a rate or an acceleration to about the size of its position.
+  Series gains;
+  std::vector<Input> inputs;
+  std::vector<Sensor> sensors;  // As the reading found them.
+  double drive = 0;             // The angular frequency of an unrecorded one, where all is one run.
+  double row_step = 0;          // Between the recording's own rows.
 };
 
 // Smooths the recording as its noise asks. Throws InputError where gaps leave too little.

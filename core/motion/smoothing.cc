@@ -54,7 +54,7 @@ Smoothing BelowColouredNoise(const std::vector<Samples>& stretches, const Smooth
     double size = 0;
     for (const Samples& stretch : stretches)
       size = std::max(size, StandardDeviation(stretch.values));
-    return error < policy::kMostColouredNoise * size ? Smoothing{cutoff, error, true} : best;
+    return error < policy::kMostColouredNoise * size ? Smoothing{cutoff, error} : best;
   }
   return best;
 }

@@ -1,18 +1,14 @@
 #pragma once
 
-#include <span>
 #include <vector>
+
+#include "core/base/statistics.h"
 
 namespace leastaction {
 
-struct Samples {
-  std::span<const double> times, values;
-};
-
 struct Smoothing {
   double cutoff = 0;
-  double error = 0;       // RMS, on the samples left out: an upper bound on the noise.
-  bool coloured = false;  // Whether it was lowered for such noise, which is then all of the error.
+  double error = 0;  // RMS, on the samples left out: an upper bound on the noise.
 };
 
 // The cutoff that best predicts samples that were left out. Noise that neighbours share, such as an

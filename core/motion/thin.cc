@@ -12,12 +12,11 @@ Trajectory Rows(const Trajectory& whole, size_t begin, size_t end) {
   const auto cut = [&](const Series& series) {
     return series.empty() ? Series() : Series(series.data() + begin, series.data() + end);
   };
-  Trajectory part{whole.name, cut(whole.times)};
-  for (size_t i = 0; i < whole.positions.size(); ++i) {
-    part.positions.push_back(cut(whole.positions[i]));
-    part.velocities.push_back(i < whole.velocities.size() ? cut(whole.velocities[i]) : Series());
-    part.forces.push_back(i < whole.forces.size() ? cut(whole.forces[i]) : Series());
-  }
+  Trajectory part{
+      .name = whole.name, .times = cut(whole.times), .zeros = whole.zeros, .drive = whole.drive};
+  for (const auto group : {&Trajectory::positions, &Trajectory::velocities, &Trajectory::forces,
+                           &Trajectory::inputs, &Trajectory::sensed})
+    std::ranges::transform(whole.*group, std::back_inserter(part.*group), cut);
   return part;
 }
 
@@ -78,10 +77,7 @@ void AverageRows(Trajectory& trajectory, size_t count) {
       means[i] = Mean(std::span(series).subspan(i * count, count));
     series = std::move(means);
   };
-  average(trajectory.times);
-  for (auto* group : {&trajectory.positions, &trajectory.velocities, &trajectory.forces}) {
-    std::ranges::for_each(*group, average);
-  }
+  trajectory.ForEachSeries(average);
 }
 
 }  // namespace leastaction

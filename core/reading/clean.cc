@@ -93,19 +93,6 @@ void MarkGlitches(const Series& t, const Series& x, std::vector<bool>& drop,
   }
 }
 
-size_t DropRows(Trajectory& trajectory, const std::vector<bool>& drop) {
-  const size_t count = std::count(drop.begin(), drop.end(), true);
-  const auto compact = [&](Series& series) {
-    size_t row = 0;
-    if (count > 0) std::erase_if(series, [&](double) { return drop[row++]; });
-  };
-  compact(trajectory.times);
-  for (auto* group : {&trajectory.positions, &trajectory.velocities, &trajectory.forces}) {
-    std::ranges::for_each(*group, compact);
-  }
-  return count;
-}
-
 size_t DropIncomplete(Trajectory& trajectory) {
   std::vector<bool> drop(trajectory.times.size());
   const auto mark = [&](const Series& series) {
@@ -176,6 +163,15 @@ size_t MarkPauses(const Trajectory& trajectory, const Series& tolerances, size_t
 
 }  // namespace
 
+size_t DropRows(Trajectory& trajectory, const std::vector<bool>& drop) {
+  const size_t count = std::count(drop.begin(), drop.end(), true);
+  trajectory.ForEachSeries([&](Series& series) {
+    size_t row = 0;
+    if (count > 0) std::erase_if(series, [&](double) { return drop[row++]; });
+  });
+  return count;
+}
+
 double EstimateNoise(std::span<const double> times, std::span<const double> values) {
   Series roughness;
   for (size_t i = 0; i + kStencil <= times.size(); i += times.size() / 2000 + 1) {
@@ -185,12 +181,15 @@ double EstimateNoise(std::span<const double> times, std::span<const double> valu
   return Quantile(roughness, 0.8) / 1.2816;
 }
 
-void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline) {
+void DropFaultyRows(Trajectory& trajectory, Removed& removed, const Deadline& deadline) {
   removed.incomplete += DropIncomplete(trajectory);
   if (trajectory.times.size() < 20) return;
   std::vector<bool> drop(trajectory.times.size());
   for (const Series& x : trajectory.positions) MarkGlitches(trajectory.times, x, drop, deadline);
   removed.glitches += DropRows(trajectory, drop);
+}
+
+void DropRests(Trajectory& trajectory, Removed& removed) {
   if (trajectory.times.size() < 20) return;
 
   Series tolerances;
@@ -202,10 +201,16 @@ void Clean(Trajectory& trajectory, Removed& removed, const Deadline& deadline) {
   const size_t held = CountStill(trajectory, tolerances, false);
   const size_t resting = CountStill(trajectory, tolerances, true);
   if (held + resting >= trajectory.times.size()) return;
-  drop.assign(trajectory.times.size(), false);
+  std::vector<bool> drop(trajectory.times.size());
   std::fill_n(drop.begin(), held, true);
   std::fill_n(drop.rbegin(), resting, true);
   removed.paused += MarkPauses(trajectory, tolerances, held, drop.size() - resting, drop);
+  for (size_t row = 0; row < drop.size(); ++row) {
+    if (!drop[row]) continue;
+    if (row == 0 || !drop[row - 1])
+      removed.cuts.push_back({trajectory.name, trajectory.times[row], 0, "still"});
+    removed.cuts.back().to = trajectory.times[row];
+  }
   DropRows(trajectory, drop);
   removed.held += held;
   removed.resting += resting;

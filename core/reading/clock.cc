@@ -70,6 +70,47 @@ bool SnapToEvenGrid(std::span<double> times) {
   return true;
 }
 
+// A row that is out of order, between rows that are in order. Many of them are a fault of the file.
+size_t DropStrays(Series& t) {
+  std::vector<size_t> strays;
+  for (size_t row = 1; row < t.size(); ++row) {
+    if (!(t[row] < t[row - 1])) continue;
+    const bool last = row + 1 == t.size();
+    if (row == 1 || (t[row - 2] < t[row] && !last && t[row + 1] < t[row - 1])) {
+      strays.push_back(row - 1);
+    } else if (last || t[row + 1] > t[row - 1]) {
+      strays.push_back(row);
+    }
+  }
+  if (strays.size() > 2 + t.size() / 100) return 0;
+  for (const size_t row : strays) t[row] = NAN;
+  return strays.size();
+}
+
+// The seconds in one unit of a clock that is a plain number.
+double SecondsPerUnit(const Table& table, const Column& column, const Series& times,
+                      const std::string& given, std::vector<std::string>& notes) {
+  if (column.type != CellType::kNumber) return 1;
+  const Label label =
+      ParseLabel(given.empty() ? column.header : "", given.empty() ? column.unit : given);
+  if (!label.unit.empty()) return label.dimension == Dimension::kTime ? label.factor : 1;
+  const double first =
+      Median({times.begin(), times.begin() + std::min<ptrdiff_t>(std::ssize(times), 9)});
+  const auto note = [&](const std::string& unit) {
+    notes.push_back(fmt::format("{}: By their size, the times are not seconds but {}.",
+                                Quote(table.source), unit));
+  };
+  for (const auto& [unit, seconds] : {std::pair("milli", 1e-3), {"micro", 1e-6}, {"nano", 1e-9}}) {
+    if (!(first * seconds >= 1e9 && first * seconds <= 4e9)) continue;
+    note(fmt::format("{}seconds since 1970", unit));
+    return seconds;
+  }
+  // From 1858 to 2132. A count of ticks may pass through these too, but has no fractions.
+  if (!(first > 2.4e6 && first < 2.5e6) || first == std::floor(first)) return 1;
+  note("Julian days");
+  return 86400;
+}
+
 void SplitAtRestarts(const Table& table, RowRange trial, Timeline& timeline) {
   const Series& t = timeline.seconds;
   size_t begin = trial.begin;
@@ -118,10 +159,14 @@ size_t DropRepeats(const Table& table, RowRange run, Series& t) {
 
 }  // namespace
 
-Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clock, double dt,
-                   std::vector<std::string>& notes) {
+Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clock,
+                   const ColumnOptions& options, std::vector<std::string>& notes) {
   Timeline timeline;
   if (!clock) {
+    const double dt = options.dt > 0 ? options.dt : table.step;
+    if (options.dt == 0)
+      notes.push_back(fmt::format("{}: The lines above the data give a step of {:g} s.",
+                                  Quote(table.source), dt));
     timeline.runs = Trials(table, layout);
     if (table.lines.size() > timeline.runs.size()) {
       notes.push_back(
@@ -137,30 +182,17 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   Column& column = table.columns[*clock];
   timeline.seconds = layout.groups.size() == 1 ? std::move(column.values) : column.values;
   if (column.type == CellType::kClock) CarryOverMidnight(timeline.seconds);
+  const size_t strays = DropStrays(timeline.seconds);
   for (const RowRange trial : Trials(table, layout)) SplitAtRestarts(table, trial, timeline);
 
-  const Label label = ParseLabel(column.header);
-  double factor =
-      column.type == CellType::kNumber && label.dimension == Dimension::kTime ? label.factor : 1;
-  if (const double since_1970 =
-          Median({timeline.seconds.begin(),
-                  timeline.seconds.begin() + std::min<ptrdiff_t>(layout.rows, 9)});
-      label.unit.empty()) {
-    for (const auto& [unit, seconds] :
-         {std::pair("milli", 1e-3), {"micro", 1e-6}, {"nano", 1e-9}}) {
-      if (since_1970 * seconds < 1e9 || since_1970 * seconds > 4e9) continue;
-      factor = seconds;
-      notes.push_back(
-          fmt::format("{}: By their size, the times are not seconds but {}seconds since 1970.",
-                      Quote(table.source), unit));
-    }
-  }
+  const double factor = SecondsPerUnit(table, column, timeline.seconds, options.time_unit, notes);
   size_t repeats = 0;
   bool snapped = false;
   for (const RowRange run : timeline.runs) {
     const auto times = std::span(timeline.seconds).subspan(run.begin, run.end - run.begin);
     const auto first = std::ranges::find_if(times, [](double t) { return !std::isnan(t); });
     const double start = first == times.end() ? 0 : *first;
+    timeline.origin = start * factor;
     for (double& t : times) t -= start;
     snapped |= SnapToEvenGrid(times);
     repeats += DropRepeats(table, run, timeline.seconds);
@@ -169,6 +201,8 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   const std::string source = Quote(table.source);
   if (snapped)
     notes.push_back(source + ": The times are rounded values of an even step, which was restored.");
+  if (strays > 0)
+    notes.push_back(fmt::format("{}: Left out {} row(s) that are out of order.", source, strays));
   if (repeats > 0)
     notes.push_back(fmt::format("{}: Left out {} row(s) that repeat a time.", source, repeats));
   return timeline;

@@ -4,11 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/reading/clean.h"
-#include "core/reading/identifier.h"
+#include "core/reading/free_motion.h"
+#include "core/reading/gather.h"
+#include "core/reading/inputs.h"
+#include "core/reading/integrate.h"
+#include "core/reading/overview.h"
+#include "core/reading/propose.h"
 #include "core/reading/roles.h"
 
 namespace leastaction {
@@ -25,6 +31,14 @@ void CheckArguments(const std::vector<Table>& tables, const ColumnOptions& optio
         fmt::format("--dt is {}, but must be a positive number of seconds", options.dt));
   }
   if (options.dt > 0 && !options.time.empty()) throw InputError("give --time or --dt, not both");
+  if (const std::optional<Unit> unit = FindUnit(options.time_unit);
+      !options.time_unit.empty() && (!unit || unit->dimension != Dimension::kTime))
+    throw InputError(
+        fmt::format("--time-unit is {}, but must be one of ns, us, ms, s, min, h and day",
+                    Quote(options.time_unit)));
+  if (options.window && !(options.window->from < options.window->to))
+    throw InputError(fmt::format("--window is {}:{}, but must end after it begins",
+                                 options.window->from, options.window->to));
   size_t rows = 0;
   for (const Table& table : tables) rows += table.rows();
   if (rows > limits.rows)
@@ -35,55 +49,30 @@ void CheckArguments(const std::vector<Table>& tables, const ColumnOptions& optio
   }
 }
 
-std::vector<Coordinate> DescribeCoordinates(const Sheet& sheet) {
-  std::vector<Coordinate> coordinates;
-  const std::vector<size_t> channels = sheet.WithRole(Role::kCoordinate);
-  for (const size_t c : channels) {
-    const Channel& channel = sheet.channels[c];
-    std::string stem = Identifier(channel.label.stem);
-    if (stem.empty())
-      stem = channels.size() == 1 ? "q" : fmt::format("q{}", coordinates.size() + 1);
-    std::string name = stem;
-    for (int copy = 2; std::ranges::count(coordinates, name, &Coordinate::name) > 0; ++copy) {
-      name = fmt::format("{}{}{}", stem, stem == "u" ? "" : "_", copy);
-    }
-    coordinates.push_back(
-        {name, channel.header, channel.angle ? "rad" : channel.label.unit, channel.angle});
-  }
-  return coordinates;
-}
-
-// Moves the channel's values to the trajectories, and its story to the report.
-void Distribute(Sheet& sheet, size_t c, Recording& recording) {
-  const Channel& channel = sheet.channels[c];
-  const std::vector<size_t> owners = sheet.WithRole(Role::kCoordinate);
-  const size_t i =
-      std::ranges::find(owners, channel.role == Role::kCoordinate ? c : channel.owner) -
-      owners.begin();
-  const bool used = channel.role != Role::kLeftOut;
-  for (const auto& [file, column] : channel.places) {
-    ColumnReport& report = recording.report.files[file].columns[column];
-    report.role = channel.role;
-    report.detail = channel.detail;
-    if (used) report.coordinate = recording.coordinates[i].name;
-  }
-  if (!used) return;
-  if (!channel.clash.empty()) throw InputError(channel.clash);
-  if (channel.role == Role::kForce) {
-    recording.coordinates[i].force = channel.header.empty() ? channel.Name() : channel.header;
-  }
-  for (size_t r = 0; r < sheet.runs.size(); ++r) {
-    Trajectory& run = recording.trajectories[r];
-    auto& group = channel.role == Role::kCoordinate ? run.positions
-                  : channel.role == Role::kVelocity ? run.velocities
-                                                    : run.forces;
-    group[i] = std::move(sheet.runs[r].values[c]);
+void KeepWindow(Recording& recording, ColumnOptions::Window window) {
+  for (size_t run = 0; run < recording.trajectories.size(); ++run) {
+    CutOut(recording, run, -INFINITY, std::nextafter(window.from, -INFINITY), "outside --window");
+    CutOut(recording, run, std::nextafter(window.to, INFINITY), INFINITY, "outside --window");
   }
 }
 
-void CleanAll(Recording& recording, const Deadline& deadline) {
+// Cuts name their runs.
+void MakeNamesUnique(Recording& recording) {
+  std::map<std::string, int> counts;
+  for (Trajectory& run : recording.trajectories) {
+    if (const int count = ++counts[run.name]; count > 1) run.name += fmt::format(" ({})", count);
+  }
+}
+
+void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& window,
+              const Deadline& deadline) {
   Removed removed;
-  for (Trajectory& trajectory : recording.trajectories) Clean(trajectory, removed, deadline);
+  for (Trajectory& trajectory : recording.trajectories)
+    DropFaultyRows(trajectory, removed, deadline);
+  recording.report.overviews = Overviews(recording);
+  if (window) KeepWindow(recording, *window);
+  for (Trajectory& trajectory : recording.trajectories) DropRests(trajectory, removed);
+  std::ranges::move(removed.cuts, std::back_inserter(recording.report.cuts));
   const size_t short_runs = std::erase_if(recording.trajectories, [](const Trajectory& run) {
     return run.times.size() < kFewestRowsInRun;
   });
@@ -115,10 +104,11 @@ void CheckUsable(const Recording& recording) {
     }
   }
   if (rows < kFewestRows) {
-    throw InputError(fmt::format(
-        "{} is too short: {} row(s) are complete, in motion and in runs of {} or more, and a fit "
-        "needs at least {}",
-        source, rows, kFewestRowsInRun, kFewestRows));
+    throw InputError(
+        fmt::format("{} is too short: {} row(s) are complete, in motion, within any --window and "
+                    "in runs of {} or more, and a fit "
+                    "needs at least {}",
+                    source, rows, kFewestRowsInRun, kFewestRows));
   }
   for (size_t i = 0; i < ranges.size(); ++i) {
     const std::string& name = recording.coordinates[i].name;
@@ -139,16 +129,18 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
   Sheet sheet = BuildSheet(std::move(tables), options);
   if (deadline.passed()) throw Interrupted();
   AssignRoles(sheet, options, limits);
-  Recording recording{.coordinates = DescribeCoordinates(sheet), .report = std::move(sheet.report)};
-  const std::vector<Series> unfilled(recording.coordinates.size());
-  for (SheetRun& run : sheet.runs) {
-    recording.trajectories.push_back(
-        {run.name, std::move(run.times), unfilled, unfilled, unfilled});
-  }
-  for (size_t c = 0; c < sheet.channels.size(); ++c) Distribute(sheet, c, recording);
-  sheet = {};
-  CleanAll(recording, deadline);
+  Recording recording = Gather(std::move(sheet));
+  recording.open_coordinates =
+      options.coordinates.empty() && options.velocities.empty() && options.forces.empty();
+  recording.open_window = !options.window;
+  MakeNamesUnique(recording);
+  CleanAll(recording, options.window, deadline);
   CheckUsable(recording);
+  for (Input& input : recording.inputs) input.step = TypicalStep(recording.trajectories[0].times);
+  IntegrateSensors(recording);
+  if (options.inputs.empty()) ScreenInputs(recording);
+  // A sketch knows nothing of the forces of --force.
+  if (options.forces.empty()) ProposeFromSketch(recording);
   return recording;
 }
 

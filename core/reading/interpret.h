@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +18,14 @@ struct ColumnOptions {
     std::string coordinate;
     std::string column;
   };
+  struct SensorColumn {
+    std::string column;
+    Measure measure = Measure::kPosition;
+  };
+  // In seconds from each run's first row.
+  struct Window {
+    double from = 0, to = INFINITY;
+  };
 
   std::string time;
   double dt = 0;  // Seconds between rows, where there is no time column.
@@ -24,10 +34,15 @@ struct ColumnOptions {
   std::vector<std::string> velocities;  // One for each coordinate, in the same order.
   std::vector<std::string> angles;
   std::vector<Force> forces;
+  std::optional<Window> window;
+  std::string time_unit;
+  std::vector<std::string> ignore;
+  std::vector<SensorColumn> sensors;
+  std::vector<std::string> inputs;
 };
 
-// Finds the runs, the coordinates and their units, and removes glitches and rests. The report says
-// all that was done. Throws InputError, whose message names the line or the flag, or
+// Finds the runs, the coordinates and their units, and removes glitches, rests and hands. The
+// report says all that was done. Throws InputError, whose message names the line or the flag, or
 // Interrupted once the deadline has passed.
 Recording Interpret(std::vector<Table> tables, const ColumnOptions& options = {},
                     const Limits& limits = {}, const Deadline& deadline = {});

@@ -1,6 +1,7 @@
 #include "core/reading/label.h"
 
 #include <algorithm>
+#include <vector>
 
 #include "core/base/text.h"
 #include "core/reading/identifier.h"
@@ -72,12 +73,51 @@ bool HasPart(const std::string& stem, std::initializer_list<std::string_view> pa
                              [&](auto part) { return lower.find(part) != std::string::npos; });
 }
 
+// In lower case, parted at marks, digits and humps: "gyroX_2" has "gyro" and "x".
+std::vector<std::string> WordsOf(const std::string& stem) {
+  std::vector<std::string> words;
+  char before = '_';
+  // Spelled keeps only the start of a long name, and a path says most at its end.
+  for (const char c : Spelled(stem.substr(stem.size() - std::min<size_t>(stem.size(), 40)))) {
+    if (IsLetter(c) && (!IsLetter(before) || (before >= 'a' && c < 'a'))) words.emplace_back();
+    if (IsLetter(c)) words.back() += Lower({&c, 1});
+    before = c;
+  }
+  return words;
+}
+
+bool HasWord(const std::string& stem, std::string_view list) {
+  return std::ranges::any_of(WordsOf(stem),
+                             [&](const std::string& word) { return IsOneOf(word, list); });
+}
+
+// Makes full-width brackets plain, and cuts out a tolerance such as "(± 0.5 mm)".
+void TidyBrackets(std::string& text) {
+  for (const auto& [wide, plain] :
+       {std::pair("（", "("), {"）", ")"}, {"［", "["}, {"］", "]"}, {"【", "["}, {"】", "]"}}) {
+    for (size_t at = 0; (at = text.find(wide, at)) != std::string::npos;)
+      text.replace(at, std::string_view(wide).size(), plain);
+  }
+  for (const std::string_view sign : {"±", "+/-", "+-"}) {
+    size_t from = text.find(sign);
+    if (from == std::string::npos || from == 0) continue;
+    size_t to = std::min(text.find_first_of(")]", from), text.size());
+    const size_t open = text.find_last_not_of(' ', from - 1);
+    if (open != std::string::npos && (text[open] == '(' || text[open] == '[')) {
+      from = open;
+      ++to;
+    }
+    text.erase(from, to - from);
+  }
+}
+
 }  // namespace
 
-Label ParseLabel(std::string_view header) {
+Label ParseLabel(std::string_view header, std::string_view unit) {
   Label label;
   std::string text(Trim(header));
   std::erase(text, '"');
+  TidyBrackets(text);
   label.run = TakeRun(text);
   text = Trim(text);
   TakeUnit(text, label);
@@ -89,12 +129,14 @@ Label ParseLabel(std::string_view header) {
                                "ms us millis micros nanos sec seconds milliseconds "
                                "microseconds deg degrees rad radians");
   if (label.unit.empty() && is_unit) SetUnit(spelled, label);
+  if (label.unit.empty() && IsOneOf(label.word, "jd jdtdb jdut mjd julian")) SetUnit("days", label);
+  if (label.unit.empty() && !SetUnit(unit, label)) label.unit = unit;
   return label;
 }
 
 bool Label::NamesTime() const {
   if (dimension != Dimension::kUnknown) return dimension == Dimension::kTime;
-  return IsClockWord(word) || Lower(stem) == "x_value";
+  return IsClockWord(word) || Lower(stem) == "x_value" || HasWord(stem, "stamp timestamp");
 }
 
 bool Label::NamesTrial() const {
@@ -113,22 +155,90 @@ bool Label::NamesAngle() const {
 
 bool Label::NamesPosition() const {
   return !NamesRate() && (dimension == Dimension::kAngle || dimension == Dimension::kLength ||
-                          IsOneOf(word, "x y z q r pos position angle theta phi"));
+                          IsOneOf(word, "x y z q r pos position angle theta phi psi") ||
+                          HasWord(stem, "pos position"));
 }
 
 bool Label::NamesRate() const {
   if (dimension != Dimension::kUnknown) return dimension == Dimension::kRate;
-  return IsOneOf(word, "vx vy vz ax ay az vel acc omega dtheta") || Lower(stem).ends_with("dot") ||
-         HasPart(stem, {"velocit", "speed", "accel", "geschwindigkeit", "vitesse"});
+  return NamesGyroscope() || NamesAcceleration() || IsOneOf(word, "vx vy vz vel omega dtheta") ||
+         HasWord(stem, "velocity vel") || Lower(stem).ends_with("dot") ||
+         HasPart(stem, {"veloci", "speed", "geschwindigkeit", "vitesse"});
 }
 
 bool Label::NamesForce() const {
   if (dimension != Dimension::kUnknown) return dimension == Dimension::kForce;
-  return HasPart(stem, {"force", "torque", "kraft", "drehmoment"}) || stem.starts_with("u_");
+  return HasPart(stem, {"force", "torque", "kraft", "drehmoment"}) || stem.starts_with("u_") ||
+         HasWord(stem, "effort tau");
 }
 
 bool Label::NamesOtherQuantity() const {
-  return dimension == Dimension::kOther || HasPart(stem, {"energy", "temperature", "momentum"});
+  return dimension == Dimension::kOther || HasPart(stem, {"energy", "temperature", "momentum"}) ||
+         HasWord(stem, "temp humidity pressure battery supply vcc vbat magnetic magnetometer mag");
+}
+
+bool Label::NamesAcceleration() const {
+  if (dimension == Dimension::kRate)
+    return unit.ends_with('2') || unit.ends_with("²") || unit.ends_with("/s/s");
+  return dimension == Dimension::kUnknown &&
+         (unit == "g" || HasWord(stem, "ax ay az acc accx accy accz gfx gfy gfz") ||
+          HasPart(stem, {"accel", "aceler", "beschleunigung"}));
+}
+
+bool Label::NamesGyroscope() const {
+  return HasPart(stem, {"gyr", "girosc"}) || HasWord(stem, "gx gy gz wx wy wz");
+}
+
+bool Label::NamesDrive() const {
+  return IsOneOf(stem, "u F u1 u2 u3 F1 F2") ||
+         HasWord(stem,
+                 "input drive driver driving command cmd pwm duty control excitation shaker "
+                 "support setpoint vin") ||
+         (HasWord(stem, "base ground table") && dimension == Dimension::kLength);
+}
+
+bool Label::NamesElectrical() const {
+  return IsOneOf(unit, "V mV A mA volt volts Volt Volts amps") ||
+         (dimension == Dimension::kUnknown &&
+          HasWord(stem, "voltage volts current spannung strom") &&
+          !HasWord(stem, "angle pos position"));
+}
+
+bool Label::NamesUncertainty() const {
+  return HasWord(stem,
+                 "error err uncertainty unc sigma std stdev sd likelihood confidence fehler errore "
+                 "incertidumbre") ||
+         stem.starts_with("±");
+}
+
+bool Label::NamesMagnitude() const {
+  return HasWord(stem, "absolute abs magnitude norm betrag absoluta absolut resultant") &&
+         NamesRate();
+}
+
+bool Label::NamesSpectrum() const {
+  return HasWord(stem, "fft spectrum psd frequency frequenz freq");
+}
+
+std::pair<char, std::string> Label::Axis() const {
+  std::string name = Lower(Spelled(stem));
+  for (size_t at = name.size(); at-- > 0;) {
+    if (name[at] < 'x' || name[at] > 'z') continue;
+    const bool starts = at == 0 || !IsLetter(name[at - 1]);
+    const bool ends = at + 1 == name.size() || !IsLetter(name[at + 1]);
+    // "vx" and "gyroz" end with their axes, but "velocity" does not.
+    const bool suffix = ends && IsOneOf(name.substr(0, at), "a v g w gf acc accel gyr gyro pos");
+    if (!(starts && ends) && !suffix && !IsOneOf(name, "xpos ypos zpos")) continue;
+    const char axis = name[at];
+    return {axis, name.erase(at, 1)};
+  }
+  return {'\0', name};
+}
+
+std::string Label::Pattern() const {
+  std::string pattern;
+  for (const std::string& part : WordsOf(stem)) pattern += part;
+  return pattern;
 }
 
 }  // namespace leastaction

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "core/table/units.h"
 
@@ -25,8 +26,21 @@ struct Label {
   bool NamesRate() const;
   bool NamesForce() const;
   bool NamesOtherQuantity() const;
+  bool NamesAcceleration() const;
+  bool NamesGyroscope() const;
+  bool NamesDrive() const;       // A command, or a support that is moved.
+  bool NamesElectrical() const;  // Which may drive the rig, or be its sensor's raw output.
+  bool NamesUncertainty() const;
+  bool NamesMagnitude() const;
+  bool NamesSpectrum() const;
+
+  // 'x', 'y' or 'z' for one axis of a marker or a sensor, and the rest of its name. Else '\0'.
+  std::pair<char, std::string> Axis() const;
+  // The stem without its numbers, which like columns share.
+  std::string Pattern() const;
 };
 
-Label ParseLabel(std::string_view header);
+// `unit` is one that the file states elsewhere, for a header that has none.
+Label ParseLabel(std::string_view header, std::string_view unit = {});
 
 }  // namespace leastaction

@@ -44,13 +44,17 @@ class LayoutFinder {
       : table_(table), options_(options), file_(file), taken_(table.columns.size()) {
     for (const Column& column : table.columns) {
       headers_.push_back(column.header);
-      labels_.push_back(ParseLabel(column.header));
+      labels_.push_back(ParseLabel(column.header, column.unit));
     }
     TakeRunPrefixes();
-    for (const auto* list : {&options.coordinates, &options.velocities, &options.angles}) {
+    for (const auto* list :
+         {&options.coordinates, &options.velocities, &options.angles, &options.inputs}) {
       for (const std::string& column : *list) asked_.push_back(FindColumn(headers_, column));
     }
     for (const auto& force : options.forces) asked_.push_back(FindColumn(headers_, force.column));
+    for (const auto& sensor : options.sensors)
+      asked_.push_back(FindColumn(headers_, sensor.column));
+    for (const std::string& column : options.ignore) asked_.push_back(FindColumn(headers_, column));
   }
 
   Layout Find() {
@@ -137,7 +141,7 @@ class LayoutFinder {
   }
 
   // With no name to go by, the first free column is the clock if it behaves like one.
-  size_t GuessClock() const {
+  std::optional<size_t> GuessClock() const {
     bool counter = false;
     for (size_t c = 0; c < taken_.size(); ++c) {
       const Column& column = table_.columns[c];
@@ -152,6 +156,7 @@ class LayoutFinder {
         return c;
       break;
     }
+    if (table_.step > 0) return std::nullopt;
     throw InputError(fmt::format(
         "{} has no time column{}; give --dt SECONDS for the step between rows, or --time COL",
         Quote(table_.source), counter ? ", only one that counts rows" : ""));
@@ -177,7 +182,8 @@ class LayoutFinder {
     for (const size_t c : named) {
       if (c == main) continue;
       if (main && labels_[c].word == labels_[*main].word &&
-          table_.columns[c].type == table_.columns[*main].type && !Adjacent(c, clocks)) {
+          table_.columns[c].type == table_.columns[*main].type &&
+          (!Adjacent(c, clocks) || HasOwnColumn(c))) {
         clocks.push_back(c);
       } else {
         Take(c, Role::kLeftOut, main ? "a second clock" : "a clock, overridden by --dt");
@@ -186,13 +192,22 @@ class LayoutFinder {
     std::ranges::sort(clocks);
     for (const size_t c : clocks) {
       const bool stamped = table_.columns[c].type == CellType::kClock;
-      const bool has_unit = labels_[c].dimension == Dimension::kTime;
+      const std::string& unit = options_.time_unit.empty() ? labels_[c].unit : options_.time_unit;
+      const bool has_unit = labels_[c].dimension == Dimension::kTime || !options_.time_unit.empty();
       Take(c, Role::kTime,
            stamped    ? "the time, as clock stamps"
-           : has_unit ? "the time, in " + labels_[c].unit
+           : has_unit ? "the time, in " + unit
                       : "the time, taken as seconds");
     }
     return clocks;
+  }
+
+  // In "t1, t2, x1, x2" each clock is numbered as its measurement is.
+  bool HasOwnColumn(size_t clock) const {
+    for (size_t c = 0; c < taken_.size(); ++c) {
+      if (!labels_[c].NamesTime() && AreNumberedAlike(labels_[c], labels_[clock])) return true;
+    }
+    return false;
   }
 
   static bool Adjacent(size_t c, const std::vector<size_t>& clocks) {

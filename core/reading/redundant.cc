@@ -7,6 +7,11 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/policy.h"
+#include "core/reading/clean.h"
+#include "core/reading/idle.h"
+#include "core/reading/sketch.h"
+
 namespace leastaction {
 namespace {
 
@@ -37,20 +42,6 @@ Line FitSample(const Sheet& sheet, size_t reach, Point point, size_t size = 2000
     ys[kept++] = ys[i];
   }
   return FitLine(std::span(xs).first(kept), std::span(ys).first(kept));
-}
-
-size_t CountValues(const Sheet& sheet, size_t channel) {
-  size_t count = 0;
-  for (const SheetRun& run : sheet.runs) {
-    count += std::ranges::count_if(run.values[channel], [](double x) { return !std::isnan(x); });
-  }
-  return count;
-}
-
-bool InEveryRun(const Sheet& sheet, size_t channel) {
-  return std::ranges::all_of(sheet.runs, [&](const SheetRun& run) {
-    return run.values[channel].size() == run.times.size();
-  });
 }
 
 bool IsWhiteNoise(const Sheet& sheet, size_t c) {
@@ -88,29 +79,81 @@ bool IsRateOf(const Sheet& sheet, size_t position, size_t rate) {
          (named || near(1) || near(1 / sheet.channels[position].label.factor) || near(1e-3));
 }
 
-// Applies `why` to each would-be coordinate, but never leaves out the last of them.
-template <typename Why>
-void LeaveOutWhere(Sheet& sheet, Why why) {
-  std::vector<std::pair<size_t, std::string>> found;
-  const std::vector<size_t> candidates = sheet.WithRole(Role::kCoordinate);
-  for (const size_t c : candidates) {
-    if (std::string reason = why(c); !reason.empty()) found.emplace_back(c, std::move(reason));
+// How much of channel b a cubic in channel a leaves, and how much of that is noise; both as shares
+// of b.
+std::pair<double, double> CompareWithCurve(const Sheet& sheet, size_t a, size_t b) {
+  const SheetRun& run =
+      *std::ranges::max_element(sheet.runs, {}, [](const SheetRun& r) { return r.times.size(); });
+  Series times, xs, ys;
+  for (size_t row = 0; row < run.times.size() && times.size() < 4000; ++row) {
+    if (std::isnan(run.times[row] + run.values[a][row] + run.values[b][row])) continue;
+    if (row / 200 % (run.times.size() / 4000 + 1) != 0) continue;
+    times.push_back(run.times[row]);
+    xs.push_back(run.values[a][row]);
+    ys.push_back(run.values[b][row]);
   }
-  if (found.size() == candidates.size()) return;
-  for (auto& [c, reason] : found) sheet.channels[c].LeaveOut(std::move(reason));
+  if (xs.size() < 40) return {1, 0};
+  const Eigen::ArrayXd x = (AsArray(xs) - Mean(xs)) / StandardDeviation(xs);
+  Matrix powers(x.size(), 4);
+  powers << Vector::Ones(x.size()), x, x.square(), x.cube();
+  const Regression fit = Regress(powers, AsArray(ys) - Mean(ys));
+  return {fit.unexplained,
+          EstimateNoise(times, {fit.residual.data(), ys.size()}) / StandardDeviation(ys)};
+}
+
+bool Swings(const Sheet& sheet, size_t c) {
+  const Samples samples = sheet.FullestRun(c);
+  return SwingFrequency(samples) * (SpanOf(samples).second - SpanOf(samples).first) >
+         4 * std::numbers::pi;
+}
+
+// Changes are compared too: two coordinates that share a large drift are not copies.
+bool IsCopy(const Sheet& sheet, size_t a, size_t b) {
+  const auto unexplained = [&](size_t lag) {
+    return FitSample(sheet, lag,
+                     [&](const SheetRun& run, size_t row) {
+                       const auto at = [&](size_t c) {
+                         return run.values[c][row] - (lag > 0 ? run.values[c][row + lag] : 0);
+                       };
+                       return std::pair(at(a), at(b));
+                     })
+        .unexplained;
+  };
+  return unexplained(0) < 0.01 &&
+         std::min(unexplained(5), unexplained(sheet.runs[0].times.size() / 37 + 1)) < 0.05;
+}
+
+// Of an angle and its copy the angle stays, and of two axes the livelier.
+std::vector<size_t> BestFirst(const Sheet& sheet, std::vector<size_t> channels) {
+  const auto rank = [&](size_t c) {
+    const Channel& channel = sheet.channels[c];
+    if (channel.angle || channel.label.NamesAngle())
+      return std::pair(channel.views.empty() ? 0 : 1, 0.0);
+    return channel.label.Axis().first != 0 ? std::pair(2, -ReachOf(sheet, c)) : std::pair(3, 0.0);
+  };
+  std::ranges::stable_sort(channels, {}, rank);
+  return channels;
+}
+
+// Leaves b out, or casts doubt on it, if it shows little that a does not.
+void CompareViews(Sheet& sheet, size_t a, size_t b) {
+  Channel& view = sheet.channels[b];
+  const std::string main = sheet.channels[a].Name();
+  if (IsCopy(sheet, a, b)) return view.LeaveOut("a rescaled copy of " + main);
+  auto [left, noise] = CompareWithCurve(sheet, a, b);
+  const auto [axis, body] = view.label.Axis();
+  const bool side = axis != 0 && body == sheet.channels[a].label.Axis().second &&
+                    view.label.unit == sheet.channels[a].label.unit;
+  const double share = left * (side ? ReachOf(sheet, b) / ReachOf(sheet, a) : 1);
+  if (!(share < policy::kWeakMotion) || !Swings(sheet, a)) return;
+  if (share < policy::kSideMotion && left < policy::kCleanMotion * noise)
+    return view.LeaveOut(
+        (left < policy::kWeakMotion ? "another view of " : "a weak side motion beside ") + main);
+  if (left < 2 * noise) return view.LeaveOut("another view of " + main);
+  view.doubt = Doubt::kWeak;
 }
 
 }  // namespace
-
-bool IsConstant(const Sheet& sheet, size_t channel) {
-  return std::ranges::all_of(sheet.runs, [&](const SheetRun& run) {
-    double first = NAN;
-    return std::ranges::all_of(run.values[channel], [&](double value) {
-      if (std::isnan(first)) first = value;
-      return std::isnan(value) || value == first;
-    });
-  });
-}
 
 Line CompareWithRate(const Sheet& sheet, size_t position, size_t rate) {
   // Means over a span are compared, so that noise is never differentiated.
@@ -135,66 +178,38 @@ Line CompareWithRate(const Sheet& sheet, size_t position, size_t rate) {
   return best;
 }
 
-void LeaveOutByAppearance(Sheet& sheet) {
-  LeaveOutWhere(sheet, [&](size_t c) {
-    if (CountValues(sheet, c) == 0) return "empty";
-    return IsConstant(sheet, c) ? "constant" : "";
-  });
-  LeaveOutWhere(sheet, [&](size_t c) -> std::string {
-    const Label& label = sheet.channels[c].label;
-    if (label.NamesRate()) return "a rate, by its header";
-    if (label.NamesOtherQuantity()) return "not a position, by its header";
-    return label.NamesForce() ? "a force, by its header; --force COORDINATE=COL uses it" : "";
-  });
-  size_t fullest = 0;
-  for (const size_t c : sheet.WithRole(Role::kCoordinate))
-    fullest = std::max(fullest, CountValues(sheet, c));
-  LeaveOutWhere(sheet, [&](size_t c) {
-    return InEveryRun(sheet, c) && 4 * CountValues(sheet, c) < fullest ? "mostly empty" : "";
-  });
-}
-
 void LeaveOutDerived(Sheet& sheet) {
-  LeaveOutWhere(
-      sheet, [&](size_t c) { return IsWhiteNoise(sheet, c) ? "noise with no motion in it" : ""; });
-  std::vector<size_t> candidates = sheet.WithRole(Role::kCoordinate);
-  LeaveOutWhere(sheet, [&](size_t c) -> std::string {
+  sheet.LeaveOutWhere(
+      [&](size_t c) { return IsWhiteNoise(sheet, c) ? "noise with no motion in it" : ""; });
+  std::vector<size_t> candidates = sheet.Open();
+  sheet.LeaveOutWhere([&](size_t c) -> std::string {
     for (const size_t other : candidates) {
-      if (other != c && IsRateOf(sheet, other, c))
+      if (other != c && sheet.channels[c].measure == Measure::kPosition &&
+          IsRateOf(sheet, other, c))
         return "the rate of " + sheet.channels[other].Name();
     }
     return "";
   });
-  candidates = sheet.WithRole(Role::kCoordinate);
+  candidates = sheet.Open();
   for (size_t i = 0; i + 1 < candidates.size(); ++i) {
     const size_t x = candidates[i], y = candidates[i + 1];
-    if (sheet.channels[x].label.word != "x" || sheet.channels[y].label.word != "y") continue;
-    LeaveOutWhere(sheet, [&](size_t c) {
+    if (sheet.channels[x].label.Axis().first != 'x' || sheet.channels[y].label.Axis().first != 'y')
+      continue;
+    sheet.LeaveOutWhere([&](size_t c) {
       return c != x && c != y && IsPolarOf(sheet, x, y, c) ? "a polar form of x and y" : "";
     });
   }
-  // Of an angle and its copy, the angle stays.
-  candidates = sheet.WithRole(Role::kCoordinate);
-  std::ranges::stable_partition(candidates, [&](size_t c) {
-    return sheet.channels[c].angle || sheet.channels[c].label.NamesAngle();
-  });
-  for (size_t i = 1; i < candidates.size(); ++i) {
-    for (size_t j = 0; j < i && sheet.channels[candidates[i]].role == Role::kCoordinate; ++j) {
-      // Changes are compared too: two coordinates that share a large drift are not copies.
-      const auto unexplained = [&](size_t lag) {
-        return FitSample(sheet, lag,
-                         [&](const SheetRun& run, size_t row) {
-                           const auto at = [&](size_t c) {
-                             return run.values[c][row] - (lag > 0 ? run.values[c][row + lag] : 0);
-                           };
-                           return std::pair(at(candidates[j]), at(candidates[i]));
-                         })
-            .unexplained;
-      };
-      if (unexplained(0) < 0.01 &&
-          std::min(unexplained(5), unexplained(sheet.runs[0].times.size() / 37 + 1)) < 0.05) {
-        sheet.channels[candidates[i]].LeaveOut("a rescaled copy of " +
-                                               sheet.channels[candidates[j]].Name());
+}
+
+void LeaveOutViews(Sheet& sheet) {
+  for (const Measure measure : {Measure::kPosition, Measure::kRate, Measure::kAcceleration}) {
+    const std::vector<size_t> candidates = BestFirst(sheet, sheet.Open(measure));
+    const auto in_use = [&](size_t k) {
+      return sheet.channels[candidates[k]].role == Role::kCoordinate;
+    };
+    for (size_t i = 1; i < candidates.size(); ++i) {
+      for (size_t j = 0; j < i && in_use(i); ++j) {
+        if (in_use(j)) CompareViews(sheet, candidates[j], candidates[i]);
       }
     }
   }

@@ -8,7 +8,11 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/reading/angles.h"
+#include "core/reading/axes.h"
+#include "core/reading/idle.h"
+#include "core/reading/markers.h"
 #include "core/reading/redundant.h"
+#include "core/reading/regroup.h"
 
 namespace leastaction {
 namespace {
@@ -26,6 +30,15 @@ class Assignment {
     }
     for (const auto& force : options_.forces)
       forces_.push_back(Claim(force.column, "--force", Role::kForce));
+    for (const std::string& column : options_.inputs) Claim(column, "--input", Role::kInput);
+    for (const std::string& column : options_.ignore)
+      sheet_.channels[Claim(column, "--ignore", Role::kLeftOut)].detail = "by --ignore";
+    for (const auto& [column, measure] : options_.sensors) {
+      Channel& channel = sheet_.channels[sheet_.Find(column, "--sensor")];
+      channel.measure = measure;
+      // As a header would, so that the axes of one sensor are still joined.
+      channel.named |= measure == Measure::kPosition;
+    }
     for (const std::string& column : options_.angles)
       sheet_.channels[sheet_.Find(column, "--angles")].angle = true;
     if (coordinates_.empty()) return;
@@ -83,6 +96,7 @@ class Assignment {
     }
     claimed_.push_back(c);
     sheet_.channels[c].role = role;
+    sheet_.channels[c].named = true;
     return c;
   }
 
@@ -133,15 +147,23 @@ void CheckCoordinates(const Sheet& sheet, size_t most) {
 void AssignRoles(Sheet& sheet, const ColumnOptions& options, const Limits& limits) {
   const size_t most = std::min<size_t>(limits.coordinates, kMaxCoordinates);
   Assignment assignment(sheet, options);
+  MarkRates(sheet);
   assignment.ClaimNamedColumns();
-  const bool automatic = options.coordinates.empty();
-  if (automatic) LeaveOutByAppearance(sheet);
+  const bool paired = !options.velocities.empty() || !options.forces.empty();
+  LeaveOutByAppearance(sheet);
+  LeaveOutIdle(sheet, options.inputs.empty() && options.forces.empty());
+  if (!paired) SplitTrials(sheet);
+  LeaveOutShort(sheet);
+  if (!paired) JoinBodies(sheet);
   RequireInEveryRun(sheet);
   // Comparing all pairs is for a few columns; rates and copies explain only so many more.
-  if (sheet.WithRole(Role::kCoordinate).size() > 4 * most) CheckCoordinates(sheet, most);
+  if (sheet.Open().size() > 4 * most) CheckCoordinates(sheet, most);
+  JoinAxes(sheet);
+  FillAlternateRows(sheet);
   NormaliseAngles(sheet);
-  if (automatic) LeaveOutDerived(sheet);
-  if (automatic && options.velocities.empty()) JoinCircles(sheet);
+  LeaveOutDerived(sheet);
+  if (options.velocities.empty()) JoinMarkers(sheet);
+  LeaveOutViews(sheet);
   CheckCoordinates(sheet, most);
   assignment.AttachVelocities();
   assignment.AttachForces();

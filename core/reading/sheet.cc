@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -22,13 +23,24 @@ size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table
   auto found = std::ranges::find(sheet.channels, member.key, &Channel::key);
   if (found == sheet.channels.end()) {
     const std::string& header = table.columns[member.column].header;
-    found = sheet.channels.insert(found, {.key = member.key,
-                                          .header = header,
-                                          .label = ParseLabel(header),
-                                          .number = static_cast<int>(member.column + 1)});
+    found = sheet.channels.insert(found,
+                                  {.key = member.key,
+                                   .header = header,
+                                   .label = ParseLabel(header, table.columns[member.column].unit),
+                                   .number = static_cast<int>(member.column + 1)});
   }
   found->places.emplace_back(sheet.report.files.size(), member.column);
   return found - sheet.channels.begin();
+}
+
+size_t CountFinite(const Series& values) {
+  return std::ranges::count_if(values, [](double x) { return !std::isnan(x); });
+}
+
+std::string WithoutRun(const std::string& header) {
+  const Label label = ParseLabel(header);
+  if (label.run.empty()) return header;
+  return label.unit.empty() ? label.stem : fmt::format("{} ({})", label.stem, label.unit);
 }
 
 // "m" of "m/s", "m s^-1" and "ms^-1".
@@ -58,7 +70,7 @@ bool HasKnownSize(const Label& label) {
 // Brings a later file's column to the unit that the channel was first seen in.
 void MatchUnit(Channel& channel, Column& column, const std::string& source,
                std::vector<std::string>& notes) {
-  const Label label = ParseLabel(column.header);
+  const Label label = ParseLabel(column.header, column.unit);
   const Label& first = channel.label;
   const bool one_unnamed = label.unit.empty() || first.unit.empty();
   if (label.unit == first.unit || (one_unnamed && label.factor == first.factor)) return;
@@ -76,7 +88,7 @@ void MatchUnit(Channel& channel, Column& column, const std::string& source,
 
 void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
              const ColumnOptions& options, Sheet& sheet) {
-  Timeline timeline = ReadClock(table, layout, group.clock, options.dt, sheet.report.notes);
+  Timeline timeline = ReadClock(table, layout, group.clock, options, sheet.report.notes);
   const size_t first = sheet.runs.size();
   const bool single = timeline.runs.size() == 1;
   for (const RowRange range : timeline.runs) {
@@ -84,7 +96,9 @@ void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
     const size_t number = single ? &group - layout.groups.data() : sheet.runs.size() - first;
     sheet.runs.push_back(
         {alone ? table.source : fmt::format("{}, run {}", table.source, number + 1),
-         Slice(timeline.seconds, range, single)});
+         Slice(timeline.seconds, range, single),
+         {},
+         timeline.origin});
   }
   for (const Layout::Member& member : group.members) {
     const size_t channel = ChannelFor(sheet, member, table);
@@ -123,6 +137,42 @@ std::vector<size_t> Sheet::WithRole(Role role) const {
   return found;
 }
 
+size_t Sheet::CountValues(size_t channel) const {
+  size_t count = 0;
+  for (const SheetRun& run : runs) count += CountFinite(run.values[channel]);
+  return count;
+}
+
+bool Sheet::InEveryRun(size_t channel) const {
+  return std::ranges::all_of(
+      runs, [&](const SheetRun& run) { return run.values[channel].size() == run.times.size(); });
+}
+
+std::vector<size_t> Sheet::Open(Measure measure) const {
+  std::vector<size_t> open = WithRole(Role::kCoordinate);
+  std::erase_if(open,
+                [&](size_t c) { return channels[c].named || channels[c].measure != measure; });
+  return open;
+}
+
+void Sheet::LeaveOutWhere(const std::function<std::string(size_t)>& why) {
+  std::vector<std::pair<size_t, std::string>> found;
+  const std::vector<size_t> candidates = WithRole(Role::kCoordinate);
+  for (const size_t c : candidates) {
+    if (channels[c].named) continue;
+    if (std::string reason = why(c); !reason.empty()) found.emplace_back(c, std::move(reason));
+  }
+  if (found.size() == candidates.size()) return;
+  for (auto& [c, reason] : found) channels[c].LeaveOut(std::move(reason));
+}
+
+Samples Sheet::FullestRun(size_t channel) const {
+  const SheetRun& run = *std::ranges::max_element(runs, {}, [&](const SheetRun& r) {
+    return runs.size() == 1 ? 0 : CountFinite(r.values[channel]);
+  });
+  return {std::span(run.times).first(run.values[channel].size()), run.values[channel]};
+}
+
 void Sheet::Scale(size_t channel, double factor) {
   for (SheetRun& run : runs) {
     for (double& value : run.values[channel]) value *= factor;
@@ -148,17 +198,13 @@ Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options) {
     FileReport file{table.source, table.format, table.rows()};
     for (const Column& column : table.columns) {
       file.columns.push_back({static_cast<int>(file.columns.size() + 1), column.header});
+      file.columns.back().channel = WithoutRun(column.header);
     }
     for (const std::string& note : table.notes) {
       sheet.report.notes.push_back(Quote(table.source) + ": " + note);
     }
     const Layout layout = FindLayout(table, options, file);
-    if (layout.groups.size() > 1) {
-      sheet.report.notes.push_back(
-          fmt::format("{}: Read as {} runs side by side. If they are bodies in one run, give their "
-                      "columns different names and one clock.",
-                      Quote(table.source), layout.groups.size()));
-    }
+    sheet.side_by_side += layout.groups.size() > 1 ? layout.groups.size() : 0;
     for (const Layout::Group& group : layout.groups) AddRuns(table, layout, group, options, sheet);
     sheet.report.files.push_back(std::move(file));
     table = {};

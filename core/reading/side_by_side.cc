@@ -19,7 +19,8 @@ class Grouper {
  public:
   Grouper(const Table& table, const std::vector<Label>& labels) : table_(table), labels_(labels) {}
 
-  // A measurement goes with the nearest clock on its left, and with its own run's title.
+  // A measurement goes with the clock of its number or the nearest on its left, and with its own
+  // run's title.
   std::vector<Layout::Group> Groups(const std::vector<bool>& taken,
                                     const std::vector<size_t>& clocks) const {
     std::vector<Layout::Group> groups;
@@ -30,6 +31,9 @@ class Grouper {
       for (const size_t candidate : clocks) {
         if (!clock || candidate < c) clock = candidate;
       }
+      const auto own = std::ranges::find_if(
+          clocks, [&](size_t k) { return AreNumberedAlike(labels_[k], labels_[c]); });
+      if (own != clocks.end() && !AreNumberedAlike(labels_[*clock], labels_[c])) clock = *own;
       const auto [at, added] =
           index.try_emplace({clock.value_or(0), labels_[c].run}, groups.size());
       if (added) groups.push_back({clock, {}});
@@ -84,6 +88,16 @@ class Grouper {
 };
 
 }  // namespace
+
+bool AreNumberedAlike(const Label& a, const Label& b) {
+  const auto number = [](const Label& label) {
+    if (!label.run.empty()) return label.run;
+    const size_t mark = label.stem.find_last_of("_ ");
+    if (mark != std::string::npos) return label.stem.substr(mark + 1);
+    return label.stem.substr(label.stem.find_last_not_of("0123456789") + 1);
+  };
+  return !number(a).empty() && number(a) == number(b);
+}
 
 std::vector<Layout::Group> GroupIntoRuns(const Table& table, const std::vector<Label>& labels,
                                          const std::vector<bool>& taken,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/search/forces.h"
 #include "core/search/friction.h"
 
 namespace leastaction {
@@ -27,6 +28,7 @@ std::vector<ColumnPtr> WithRequired(const SearchContext& context, std::vector<Co
 
 std::vector<Term> OptionalTerms(const SearchContext& context) {
   std::vector<Term> terms = context.prior.extra;
+  std::ranges::copy(ForceTerms(context.motion()), std::back_inserter(terms));
   if (!context.prior.frictionless)
     std::ranges::copy(FrictionTerms(context.motion()), std::back_inserter(terms));
   return terms;

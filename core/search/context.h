@@ -28,7 +28,7 @@ std::vector<ColumnPtr> BuildColumns(const SearchContext& context, const std::vec
 // `columns` together with those of the required terms.
 std::vector<ColumnPtr> WithRequired(const SearchContext& context, std::vector<ColumnPtr> columns);
 
-// The user's extra terms, and friction unless it is ruled out.
+// The user's extra terms, the forces, and friction unless it is ruled out.
 std::vector<Term> OptionalTerms(const SearchContext& context);
 
 }  // namespace leastaction

@@ -35,6 +35,18 @@ std::vector<Term> FrictionTerms(const Motion& motion) {
   return terms;
 }
 
+std::vector<Term> MachineFrictionTerms(const Motion& motion, int i, bool dry) {
+  const Expr v = Velocity(i);
+  std::vector<Term> terms{FrictionTerm(Pow(Abs(v) + v, 2)), FrictionTerm(Pow(Abs(v) - v, 2))};
+  if (!dry) return terms;
+  // Its force is nothing at rest, and levels off beyond this speed.
+  for (const double share : {0.1, 0.3})
+    terms.push_back({.kind = TermKind::kDissipation,
+                     .shape = Sqrt(Pow(v, 2) + Square(share * motion.scales[i].velocity)),
+                     .upper = 0});
+  return terms;
+}
+
 std::vector<Term> SelfExcitationTerms(int i, const Expr& distance) {
   const Expr square = Pow(Velocity(i), 2);
   return {{.kind = TermKind::kDissipation, .shape = square, .upper = 0},

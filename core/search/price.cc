@@ -57,10 +57,11 @@ Series Origins(const Expr& shape) {
 }
 
 double FrictionPrice(const Term& term) {
-  if (term.FeedsEnergy()) return policy::kSelfExcitationPrice;
+  if (term.FeedsEnergy() || term.IsFrictionDip()) return policy::kSelfExcitationPrice;
   const bool on_sum = Contains(term.shape, Op::kAdd) && !Contains(term.shape, Op::kMul);
   const double power = PowerOf(term.shape);
-  if (on_sum || power > 3 || CoordinatesIn(term.shape, Quantity::kPosition) != 0)
+  if (on_sum || (Contains(term.shape, Op::kAdd) && Contains(term.shape, Op::kAbs)) || power > 3 ||
+      CoordinatesIn(term.shape, Quantity::kPosition) != 0)
     return policy::kRareFrictionPrice;
   return (power == 2 ? policy::kViscousPrice : policy::kOtherFrictionPrice) +
          policy::kSymbolPrice / 4 * Complexity(term.shape);

@@ -5,6 +5,7 @@
 
 #include "core/expression/algebra.h"
 #include "core/policy.h"
+#include "core/search/forces.h"
 #include "core/search/origin.h"
 
 namespace leastaction {
@@ -61,7 +62,9 @@ std::optional<Terms> Rewritten(const Motion& motion, Terms terms) {
   bool changed = centred.has_value();
   if (centred) terms = std::move(*centred);
   while (TurnSquare(terms) || JoinWaves(terms)) changed = true;
-  return changed ? std::optional(std::move(terms)) : std::nullopt;
+  const size_t count = terms.size();
+  terms = WithJoinedPhases(std::move(terms));
+  return changed || terms.size() < count ? std::optional(std::move(terms)) : std::nullopt;
 }
 
 }  // namespace leastaction

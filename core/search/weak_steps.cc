@@ -28,7 +28,8 @@ class WeakSpace {
   int LargestModel() const {
     const int n = form_.coordinates();
     const int wanted =
-        8 + 6 * n + n * (n - 1) / 2 + static_cast<int>(context_.prior.required.size());
+        8 + 6 * n + n * (n - 1) / 2 +
+        static_cast<int>(context_.prior.required.size() + context_.motion().inputs.size());
     return std::min(wanted, std::max(n + 3, n * form_.windows() / 3));
   }
 

@@ -7,6 +7,7 @@
 #include "core/estimate/shooting/covariance.h"
 #include "core/estimate/weak/ranking.h"
 #include "core/expression/algebra.h"
+#include "core/search/forces.h"
 #include "core/search/friction.h"
 #include "core/search/price.h"
 #include "core/select/candidates.h"
@@ -44,6 +45,10 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   evidence.names = NamesOf(motion.coordinates);
   evidence.positive_mass = HasPositiveMass(fit.model, states);
   evidence.self_excited = std::ranges::any_of(fit.model.terms, &Term::FeedsEnergy);
+  evidence.unrecorded_drive = std::ranges::any_of(fit.model.terms, IsDrive);
+  evidence.has_friction =
+      std::ranges::count(fit.model.terms, TermKind::kDissipation, &Term::kind) > 0;
+  evidence.steady_input = std::ranges::any_of(motion.inputs, &Input::steady);
   evidence.has_forces = std::ranges::any_of(fit.model.terms, [](const Term& term) {
     return term.kind == TermKind::kDissipation ||
            (term.kind != TermKind::kSensor && CoordinatesIn(term.shape, Quantity::kPosition) != 0);
@@ -93,10 +98,21 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
   InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },
               [&] { Examine(context, assessment); },
               [&] { WeighAgainstTheFront(context, front, best.model, evidence); }});
-  evidence.amplitude = DescribeAmplitude(motion, evidence.forecasts.worst_coordinate);
+  if (std::ranges::count(best.model.terms, TermKind::kForce, &Term::kind) == 0)
+    evidence.amplitude = DescribeAmplitude(motion, evidence.forecasts.worst_coordinate);
   // Rivals cost fits of their own, and matter only to what would otherwise be a law.
   if (Judge(evidence).verdict == Verdict::kLawFound)
     evidence.rival = FindRival(context, dictionary, front, assessment.choice);
+  return assessment;
+}
+
+Assessment AssessForm(const SearchContext& context, const Model& model) {
+  Assessment assessment{KeepForm(context, model)};
+  InParallel({[&] {
+                assessment.evidence.forecasts =
+                    CrossValidate(context.motion(), assessment.choice.best(), context.deadline);
+              },
+              [&] { Examine(context, assessment); }});
   return assessment;
 }
 

@@ -20,6 +20,9 @@ struct Assessment {
 Assessment Assess(const SearchContext& context, const Operators& operators,
                   const std::vector<ColumnPtr>& dictionary, const Front& front);
 
+// For a model whose terms are given, and whose numbers are refined.
+Assessment AssessForm(const SearchContext& context, const Model& model);
+
 // For a model as it stands.
 Assessment AssessUnrefined(const SearchContext& context, const Model& model);
 

@@ -5,6 +5,7 @@
 
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
+#include "core/estimate/publish.h"
 #include "core/search/sparse/sparse.h"
 #include "core/select/states.h"
 
@@ -42,7 +43,7 @@ std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& f
   const Motion& motion = context.motion();
   std::map<int, Model> by_size;
   const auto add = [&](const Model& model) {
-    const int size = CountParameters(Published(model).terms);
+    const int size = CountParameters(Published(model, motion).terms);
     by_size[size] = model;
     return size;
   };
@@ -63,7 +64,7 @@ std::vector<Candidate> HeldOutFront(const SearchContext& context, const Front& f
     if (candidate.size != chosen)
       candidate.error =
           ForecastBlocks(motion, candidate.model, context.deadline).validation.relative_error;
-    candidate.model = Published(std::move(candidate.model));
+    candidate.model = Published(std::move(candidate.model), motion);
   });
   double least = INFINITY;
   std::vector<Candidate> members;

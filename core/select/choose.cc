@@ -6,6 +6,7 @@
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
 #include "core/estimate/shooting/chains.h"
+#include "core/expression/algebra.h"
 #include "core/search/rewrite.h"
 #include "core/select/criterion.h"
 #include "core/select/revise.h"
@@ -75,6 +76,18 @@ class Chooser {
         break;
     }
     RoundConstants(fit);
+    FreeSpeedOfDip(fit);
+  }
+
+  // The pool has it at a few fixed speeds, since a term at zero cannot fit a constant of its own.
+  void FreeSpeedOfDip(ShootingFit& fit) {
+    std::vector<Term> terms = fit.model.terms;
+    const auto dip = std::ranges::find_if(terms, &Term::IsFrictionDip);
+    if (dip == terms.end() || !TunableMagnitudes({*dip}).empty()) return;
+    dip->shape = Rewrite(dip->shape, [](const Node& node, size_t) {
+      return node.op == Op::kConstant ? std::optional(Expr::Tunable(node.value)) : std::nullopt;
+    });
+    Consider(terms, fit);
   }
 
   // Every rig has friction, so it need not be material if it is all that keeps chains apart.
@@ -138,6 +151,14 @@ class Chooser {
 Choice Choose(const SearchContext& context, const std::vector<Model>& candidates,
               const Pool& pool) {
   return Chooser(context, pool).Run(candidates);
+}
+
+Choice KeepForm(const SearchContext& context, const Model& model) {
+  Choice choice{Refine(context, model, CutSegments(context.motion()))};
+  if (choice.apart.misfit.IsRounding()) return choice;
+  ShootingFit chains = FitChains(context.motion(), choice.apart, context.deadline);
+  if (HoldsTogether(chains, choice.apart)) choice.chains = std::move(chains);
+  return choice;
 }
 
 ShootingFit Refit(const SearchContext& context, const std::vector<Term>& terms,

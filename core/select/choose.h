@@ -21,6 +21,9 @@ struct Choice {
 // for as long as the raw samples call for it. `candidates` must not be empty.
 Choice Choose(const SearchContext& context, const std::vector<Model>& candidates, const Pool& pool);
 
+// Refines the numbers of a model, but for the fixed ones.
+Choice KeepForm(const SearchContext& context, const Model& model);
+
 // Fits terms of any scale to the segments of another fit.
 ShootingFit Refit(const SearchContext& context, const std::vector<Term>& terms,
                   const ShootingFit& like);

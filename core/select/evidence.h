@@ -42,10 +42,13 @@ struct Evidence {
 
   bool positive_mass = true;
   bool has_forces = true;  // Whether anything in the model accelerates.
+  bool has_friction = true;
   bool self_excited = false;
-  bool stand_in = false;     // See IsStandIn.
-  double headroom = 1;       // How many times smaller the loss of the best longer model is.
-  std::string undetermined;  // A term of L that the data leaves open, if there is one.
+  bool unrecorded_drive = false;
+  bool steady_input = false;  // See Input::steady.
+  bool stand_in = false;      // See IsStandIn.
+  double headroom = 1;        // How many times smaller the loss of the best longer model is.
+  std::string undetermined;   // A term of L that the data leaves open, if there is one.
   std::optional<Rival> rival;
   std::optional<Model> unrestricted;  // A better law that the user's restrictions ruled out.
 };

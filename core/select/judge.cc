@@ -49,20 +49,21 @@ std::string LikelyCause(const Evidence& evidence) {
   if (evidence.amplitude == Amplitude::kSettles) {
     return "The swing settles to a steady size, as under a drive; if that was recorded, name it "
            "with "
-           "--force COORDINATE=COL.";
+           "--input or --force.";
   }
   if (!evidence.unfollowed.empty() &&
       (evidence.unfollowed[0].at_start || evidence.unfollowed[0].at_end))
-    return "A hand may have started or stopped it; fit the free motion alone.";
+    return "A hand may have started or stopped it; give the free motion as --window FROM:TO.";
   if (evidence.amplitude == Amplitude::kSwells) {
     return "The swing grows at times, so energy comes from outside: from a coupled body, which "
            "belongs in "
-           "--coordinates, or from a force, which belongs in --force.";
+           "--coordinates, or from a force, which belongs in --input or --force.";
   }
-  if (!evidence.unfollowed.empty()) return "It may have been knocked; fit the free motion alone.";
+  if (!evidence.unfollowed.empty())
+    return "It may have been knocked; give the free motion as --window FROM:TO.";
   return "The motion may be random, or depend on a coordinate or a force that is not among "
          "--coordinates "
-         "and --force.";
+         "and --input or --force.";
 }
 
 // Why the model is of no use, or nothing.
@@ -85,6 +86,9 @@ std::string Refutation(const Evidence& evidence) {
   if (evidence.envelope_error > (driven ? policy::kLawfulEnvelope : policy::kLawlessEnvelope))
     return with_cause(EnvelopeFigure(evidence));
   if (driven && !evidence.unfollowed.empty()) return with_cause(StretchFigure(evidence));
+  if (evidence.unrecorded_drive && !evidence.has_friction)
+    return "The motion has a second frequency, but no transient that dies away. It is more likely "
+           "that of a coupled body, which belongs in --coordinates, than a drive's.";
   if (!evidence.positive_mass)
     return with_cause("The model that fits has a mass that is not positive");
   if (!evidence.has_forces && !evidence.only_noise)
@@ -93,7 +97,7 @@ std::string Refutation(const Evidence& evidence) {
 }
 
 double Caution(const Evidence& evidence) {
-  return evidence.self_excited ? policy::kSelfExcitedCaution : 1;
+  return evidence.self_excited || evidence.unrecorded_drive ? policy::kSelfExcitedCaution : 1;
 }
 
 bool IsDisturbed(const Evidence& evidence) {
@@ -114,6 +118,10 @@ std::string Reservation(const Evidence& evidence) {
     return ForecastFigure(evidence) + ", but " + text;
   };
   if (evidence.stopped) return but("the fit was stopped before it was refined.");
+  if (evidence.steady_input)
+    return but(
+        "the input is a steady sine, which cannot tell the rig's own frequency from the drive's. "
+        "Record the start, or a sweep.");
   if (evidence.stand_in)
     return but("with a series of terms that stands in for the law over the recorded range only.");
   if (IsDisturbed(evidence)) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/estimate/publish.h"
 #include "core/expression/algebra.h"
 #include "core/mechanics/equations.h"
 #include "core/policy.h"
@@ -31,7 +32,9 @@ void NoteScales(const Model& model, Notes& notes) {
     for (int i = 0; i < model.size(); ++i) {
       if ((part >> i & 1) == 0) continue;
       names.push_back(model.coordinates[i].name);
-      forced |= !model.coordinates[i].force.empty();
+      forced |= !model.coordinates[i].force.empty() ||
+                std::ranges::any_of(model.force_terms,
+                                    [&](const Term& t) { return t.fixed && t.column == i; });
     }
     if (!forced) free.push_back(fmt::format("({})", fmt::join(names, ", ")));
   }
@@ -50,7 +53,7 @@ void NoteScales(const Model& model, Notes& notes) {
 }
 
 void NoteInvariants(const Motion& motion, const Model& model, Notes& notes) {
-  if (motion.forced()) return;
+  if (!model.forces.empty()) return;
   const States states = RecordedStates(motion);
   for (const Conserved& conserved : ConservedQuantities(model)) {
     double parts = 0;
@@ -60,7 +63,8 @@ void NoteInvariants(const Motion& motion, const Model& model, Notes& notes) {
     if (conserved.name == "energy" && StandardDeviation(values) < policy::kNarrowShare * parts) {
       notes.emplace_back(
           "All of the motion has one energy, where other laws can agree with this one; record a "
-          "run of another amplitude.");
+          "run of another amplitude. A steady drive would look the same, and the frequency would "
+          "then be the drive's.");
     } else if (conserved.name != "energy" && Rms(values) < policy::kNarrowShare * parts) {
       notes.push_back(
           fmt::format("The {} is zero throughout, which leaves masses open; record a run that "
@@ -83,12 +87,16 @@ void NoteSmallSwings(const Motion& motion, const Model& model, Notes& notes) {
 
 }  // namespace
 
-std::vector<std::string> OpenQuestions(const Motion& motion, const Model& model) {
+std::vector<std::string> OpenQuestions(const Motion& motion, const Model& fitted) {
+  const Model model = Published(fitted, motion);
+  const bool bent = std::ranges::any_of(fitted.terms, [](const Term& t) {
+    return t.kind == TermKind::kSensor && !t.shape.is_constant();
+  });
   Notes notes;
   NoteScales(model, notes);
   NoteInvariants(motion, model, notes);
   NoteSmallSwings(motion, model, notes);
-  if (!model.sensors.empty()) {
+  if (bent) {
     notes.emplace_back(
         "A slight bend in a sensor explains the samples better than a longer law; the coordinate "
         "is the straightened one.");

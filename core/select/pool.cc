@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/expression/algebra.h"
+#include "core/search/forces.h"
 #include "core/search/friction.h"
 #include "core/search/price.h"
 
@@ -74,6 +75,7 @@ Term SensorTerm(const Motion& motion, int i, const Expr& shape, double largest) 
 
 // An encoder that goes round is off its axis; any other sensor is a little bent over its range.
 void AddSensorBends(const Motion& motion, int i, std::vector<Term>& terms) {
+  if (motion.coordinates[i].measure != Measure::kPosition) return;
   const Scale& scale = motion.scales[i];
   if (motion.radians[i] == 1 && Reach(scale) > std::numbers::pi) {
     for (const Expr& wave : {Sin(Position(i)), Cos(Position(i))})
@@ -116,11 +118,21 @@ std::vector<Term> Pool::For(const Model& model) const {
     if (IsVaryingMass(term) && !context_.prior.frictionless)
       terms.push_back(FrictionTerm(term.shape));
     AddTextbookForms(motion, term, shapes);
+    if (const std::optional<Term> other = OtherPhase(term)) terms.push_back(*other);
   }
   for (int i = 0; i < n; ++i) {
     AddSensorBends(motion, i, terms);
-    // An encoder's zero is seldom exactly at the vertical.
-    if ((angles >> i & 1) != 0) terms.push_back(SensorTerm(motion, i, 1.0, 1));
+    // An encoder's zero is seldom exactly at the vertical, and a rate sensor has a bias.
+    if ((angles >> i & 1) != 0 || motion.coordinates[i].measure != Measure::kPosition)
+      terms.push_back(SensorTerm(motion, i, 1.0, 1));
+    if (motion.forced()) {
+      // An input's offset, or dry friction that differs between the two directions.
+      shapes.push_back(Position(i));
+      const bool dry = std::ranges::any_of(
+          model.terms, [&](const Term& t) { return t.SameShape(FrictionTerm(Abs(Velocity(i)))); });
+      if (!context_.prior.frictionless)
+        std::ranges::copy(MachineFrictionTerms(motion, i, dry), std::back_inserter(terms));
+    }
     if (RunsOn(motion, i)) continue;
     const Expr x = Distance(motion, model, i);
     shapes.insert(shapes.end(), {Position(i), Pow(x, 2), Pow(x, 4)});

@@ -4,6 +4,7 @@
 
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
+#include "core/estimate/publish.h"
 #include "core/estimate/weak/ranking.h"
 #include "core/expression/algebra.h"
 #include "core/search/sparse/sparse.h"
@@ -115,9 +116,9 @@ std::optional<Rival> FindRival(const SearchContext& context,
   const std::vector<std::vector<Term>> suspects = Suspects(context, dictionary, front, choice);
   if (suspects.empty()) return std::nullopt;
   const States beside = Beside(RecordedStates(motion), motion.size());
-  const std::vector<Series> ours = AccelerationsAt(Published(best.model), beside);
+  const std::vector<Series> ours = AccelerationsAt(WithColumnZeros(best.model), beside);
   const auto parting = [&](const Model& model) {
-    return Parting(motion, ours, AccelerationsAt(Published(model), beside));
+    return Parting(motion, ours, AccelerationsAt(WithColumnZeros(model), beside));
   };
   // Models differ by about the noise in the accelerations even on the recording.
   const double enough = policy::kRivalParting + std::sqrt(front.Members().back()->loss) / 2;
@@ -132,7 +133,7 @@ std::optional<Rival> FindRival(const SearchContext& context,
     if (!(misfit < policy::kRivalMargin && price + std::min(misfit, 0.0) < policy::kRivalPrice))
       continue;
     if (const double share = parting(fit.model); share >= enough)
-      return Rival{Published(fit.model), share};
+      return Rival{WithColumnZeros(fit.model), share};
   }
   return std::nullopt;
 }
@@ -153,7 +154,7 @@ std::optional<Model> FindUnrestrictedLaw(const SearchContext& context, const Lim
   if (context.deadline.passed() || Price(fit.model.terms).angles == 0 ||
       !(ExtraCost(context.motion(), fit, best) < 0))
     return std::nullopt;
-  return Published(fit.model);
+  return WithColumnZeros(fit.model);
 }
 
 }  // namespace leastaction

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "core/base/text.h"
+#include "core/table/units.h"
 
 namespace leastaction {
 namespace {
@@ -185,6 +186,14 @@ Cell ParseCell(std::string_view text, char decimal) {
   const bool missing = IsOneOf(word, "na n/a n.a. null none nil - -- --- – — ? . ovf \\n") ||
                        IsOneOf(word, kSheetErrors);
   return {missing ? Cell::Kind::kEmpty : Cell::Kind::kText};
+}
+
+std::pair<std::string_view, std::string_view> SplitUnit(std::string_view cell) {
+  const size_t end = cell.find_first_not_of("+-0123456789.,eE");
+  if (end == 0 || end == std::string_view::npos) return {cell, {}};
+  const std::string_view unit = Trim(cell.substr(end));
+  if (!FindUnit(unit) && !IsOneOf(unit, "V mV A mA g")) return {cell, {}};
+  return {cell.substr(0, end), unit};
 }
 
 std::optional<std::pair<std::string_view, std::string_view>> SplitNamed(std::string_view cell) {

@@ -17,6 +17,7 @@ class LineReader {
   size_t number() const { return number_; }
   bool terminated() const { return terminated_; }
   bool last() const;
+  size_t bytes_left() const { return rest_.size(); }
 
  private:
   std::string_view rest_;
@@ -39,6 +40,9 @@ struct Cell {
 };
 
 Cell ParseCell(std::string_view text, char decimal);
+
+// Splits "12.5 mm" into its number and its unit. The unit is empty where there is no known one.
+std::pair<std::string_view, std::string_view> SplitUnit(std::string_view cell);
 
 // Splits "angle:0.5" or "angle=0.5", as serial plotters write, into its name and its value.
 std::optional<std::pair<std::string_view, std::string_view>> SplitNamed(std::string_view cell);

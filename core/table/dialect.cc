@@ -79,7 +79,7 @@ Cell Dialect::Read(std::string_view cell) const {
   if (named_cells) {
     if (const auto named = SplitNamed(cell)) cell = named->second;
   }
-  return ParseCell(cell, decimal);
+  return ParseCell(units_in_cells ? SplitUnit(cell).first : cell, decimal);
 }
 
 bool Dialect::Fits(const std::vector<std::string_view>& cells) const {
@@ -106,13 +106,14 @@ Dialect DetectDialect(std::string_view text, char separator, char decimal) {
   const std::vector<std::string_view> lines = SampleLines(text);
   Dialect best;
   double best_score = 0;
-  for (const bool named : {false, true}) {
+  for (const auto& [named, units] :
+       {std::pair(false, false), {true, false}, {false, true}, {true, true}}) {
     for (const char between : {',', '\t', ';', '|', ' '}) {
       for (const char mark : {'.', ','}) {
         if ((separator != 0 && between != separator) || (decimal != 0 && mark != decimal)) continue;
         // No score is above the number of lines.
         if (best.types.size() > 1 && best_score * kMargin >= lines.size()) return best;
-        Dialect dialect{between, mark, named, {}};
+        Dialect dialect{between, mark, named, {}, units};
         double score = Assess(lines, dialect);
         // "3,14" is two whole numbers far more often than one with a decimal comma.
         if (mark == ',' && dialect.types.size() == 1) score *= 0.6;

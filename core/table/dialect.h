@@ -22,6 +22,7 @@ struct Dialect {
   char decimal = '.';
   bool named_cells = false;     // Cells such as "angle:0.5".
   std::vector<CellType> types;  // One for each column.
+  bool units_in_cells = false;  // Cells such as "12.5 mm".
 };
 
 // Finds the dialect under which most of the first lines are rows of numbers. A separator or decimal

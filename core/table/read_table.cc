@@ -12,9 +12,12 @@
 #include "core/table/dialect.h"
 #include "core/table/encoding.h"
 #include "core/table/header.h"
+#include "core/table/preamble.h"
 
 namespace leastaction {
 namespace {
+
+constexpr size_t kMostLinesAbove = 200;
 
 // Keeps a header short without cutting a character in two.
 std::string Shortened(std::string name) {
@@ -45,7 +48,7 @@ class RowReader {
     do {
       if (table_.rows() % 4096 == 4095 && deadline.passed()) throw Interrupted();
       if (!ReadPlainRow() && !IsComment(lines_.line())) ReadRow();
-    } while (lines_.Next());
+    } while (!ended_ && lines_.Next());
     if (skipped_ > 0) {
       table_.notes.push_back(fmt::format(
           "Skipped {} line(s) of text among the data, first line {}.", skipped_, first_skipped_));
@@ -60,6 +63,60 @@ class RowReader {
         cells_, [&](std::string_view cell) { return dialect_.Read(cell).has_value(); });
   }
 
+  // Settings are numbers too, but of another count than the rows', or with the header still to
+  // come.
+  bool IsAboveTheData() const {
+    constexpr size_t kLinesAhead = 4;
+    const size_t filled =
+        std::ranges::count_if(cells_, [](std::string_view cell) { return !cell.empty(); });
+    std::vector<std::string_view> cells;
+    LineReader ahead = lines_;
+    for (size_t k = 0; k < kLinesAhead && lines_.number() < kMostLinesAbove && ahead.Next(); ++k) {
+      SplitCells(ahead.line(), dialect_.separator, cells);
+      if (filled > width() && cells.size() == width() && (width() == 1 || CountValues() > width()))
+        return true;
+      if (cells.size() == width() && width() > 1 && !IsComment(ahead.line()) &&
+          std::ranges::all_of(cells, [&](std::string_view cell) {
+            return dialect_.Read(cell).kind == Cell::Kind::kText;
+          }))
+        return true;
+    }
+    return false;
+  }
+
+  // Text near the end, after which the rows do not go on.
+  bool BeginsTrailer() const {
+    constexpr size_t kLongestTrailer = 16 << 10;
+    constexpr size_t kRowsThatGoOn = 5;
+    if (table_.rows() == 0 || lines_.bytes_left() > kLongestTrailer ||
+        IsDigit(Trim(lines_.line())[0]))
+      return false;
+    std::vector<std::string_view> cells;
+    size_t rows = 0;
+    for (LineReader ahead = lines_; rows < kRowsThatGoOn && ahead.Next();) {
+      SplitCells(ahead.line(), dialect_.separator, cells);
+      rows = dialect_.Fits(cells) ? rows + 1 : 0;
+    }
+    return rows < kRowsThatGoOn;
+  }
+
+  void TakeStatements(const std::vector<PreambleLine>& preamble) {
+    const Statements statements = ReadStatements(preamble);
+    table_.step = statements.step;
+    // Among more columns, nothing says which of them is meant.
+    if (width() <= 2) table_.columns.back().unit = statements.unit;
+  }
+
+  void CheckUnit(size_t c) {
+    const auto named = dialect_.named_cells ? SplitNamed(cells_[c]) : std::nullopt;
+    const std::string_view unit = SplitUnit(named ? named->second : cells_[c]).second;
+    std::string& known = table_.columns[c].unit;
+    if (table_.rows() == 0 || known.empty()) known = unit;
+    if (unit.empty() || unit == known) return;
+    throw InputError(fmt::format("line {}, column {}: {} is not in {}, as the cells above it are",
+                                 lines_.number(), c + 1, Quote(cells_[c]), Quote(known)));
+  }
+
   void ReadPreamble() {
     std::vector<PreambleLine> preamble;
     size_t count = 0;
@@ -69,12 +126,14 @@ class RowReader {
       // Below a header, a row that starts with a number is data even if it is faulty.
       const bool faulty_row = count > 0 && cells_.size() == width() &&
                               dialect_.Read(cells_[0]).kind == Cell::Kind::kNumber;
-      if (!IsComment(lines_.line()) && (faulty_row || dialect_.Fits(cells_))) break;
+      if (!IsComment(lines_.line()) && (faulty_row || dialect_.Fits(cells_)) && !IsAboveTheData())
+        break;
       count += !IsComment(lines_.line());
       if (preamble.size() == 64) preamble.erase(preamble.begin());
       preamble.push_back({lines_.line(), lines_.number()});
     }
     has_comment_column_ = !preamble.empty() && Trim(preamble.back().text).ends_with("Comment");
+    TakeStatements(preamble);
     Header header = FindHeader(preamble, dialect_);
     for (size_t c = 0; c < width(); ++c) {
       const auto named = dialect_.named_cells ? SplitNamed(cells_[c]) : std::nullopt;
@@ -138,6 +197,7 @@ class RowReader {
       }
       const Cell cell = dialect_.Read(cells_[c]);
       if (cell.kind == Cell::Kind::kText) return c;
+      if (dialect_.units_in_cells) CheckUnit(c);
       row_.push_back(cell.kind == Cell::Kind::kEmpty ? NAN : cell.value);
     }
     return width();
@@ -164,6 +224,12 @@ class RowReader {
   void ReadRow() {
     SplitCells(lines_.line(), dialect_.separator, cells_);
     const size_t bad = ParseRow();
+    if (bad == 0 && BeginsTrailer()) {
+      table_.notes.push_back(
+          fmt::format("Skipped the text below the data, from line {} on.", lines_.number()));
+      ended_ = true;
+      return;
+    }
     if ((bad == 0 && cells_.size() != width()) || (bad < width() && CountValues() == 0)) {
       if (width() > 1 && !IsDigit(Trim(lines_.line())[0])) {
         if (skipped_++ == 0) first_skipped_ = lines_.number();
@@ -205,6 +271,7 @@ class RowReader {
   size_t skipped_ = 0;
   size_t first_skipped_ = 0;
   bool plain_ = false;
+  bool ended_ = false;
   bool ended_run_ = false;
   bool has_comment_column_ = false;  // LabVIEW's, which most rows leave out.
 };

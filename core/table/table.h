@@ -17,7 +17,8 @@ enum class CellType {
 struct Column {
   std::string header;  // Empty where the file has none.
   CellType type = CellType::kNumber;
-  Series values;  // NaN for an empty cell.
+  Series values;     // NaN for an empty cell.
+  std::string unit;  // One that the cells or the lines above them state.
 };
 
 struct Table {
@@ -37,6 +38,7 @@ struct Table {
   std::vector<LineMark> lines;     // Empty for samples that were never text.
   std::string format;              // For example "UTF-8, comma-separated, header on line 1".
   std::vector<std::string> notes;  // What was skipped or assumed.
+  double step = 0;                 // Seconds between rows, if the lines above them state it.
 };
 
 }  // namespace leastaction

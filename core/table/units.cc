@@ -16,18 +16,21 @@ struct Entry {
 };
 
 constexpr double kPi = std::numbers::pi;
-constexpr std::array<Entry, 15> kUnits{{
-    {"s sec secs second seconds sek", Dimension::kTime, 1},
+constexpr std::array<Entry, 16> kUnits{{
+    {"s sec secs second seconds sek segundos 秒", Dimension::kTime, 1},
     {"ms msec millis millisecond milliseconds", Dimension::kTime, 1e-3},
     {"us µs μs usec micros microsecond microseconds", Dimension::kTime, 1e-6},
     {"ns nanos nanosecond nanoseconds", Dimension::kTime, 1e-9},
     {"min minute minutes", Dimension::kTime, 60},
     {"h hr hour hours", Dimension::kTime, 3600},
+    {"d day days", Dimension::kTime, 86400},
     {"rad rads radian radians", Dimension::kAngle, 1},
     {"mrad", Dimension::kAngle, 1e-3},
-    {"deg degs degree degrees grad ° º ˚", Dimension::kAngle, kPi / 180},
+    {"deg degs degree degrees grad grados gradi 度 ° º ˚", Dimension::kAngle, kPi / 180},
     {"rev revs turn turns", Dimension::kAngle, 2 * kPi},
-    {"m cm mm um µm μm nm km in ft px pixel pixels", Dimension::kLength, 1},
+    {"m cm mm um µm μm nm km in ft px pixel pixels meter meters metre metres centimeters "
+     "centimetres millimeters millimetres inch inches",
+     Dimension::kLength, 1},
     {"n n·m n.m n*m n-m n_m", Dimension::kForce, 1},
     {"mn mnm mn·m mn.m mn*m", Dimension::kForce, 1e-3},
     {"kn knm kn·m kn.m kn*m", Dimension::kForce, 1e3},
@@ -39,6 +42,7 @@ constexpr std::array<Entry, 15> kUnits{{
 std::optional<Unit> FindUnit(std::string_view text) {
   const std::string spelling = text == "Nm" || text == "N m" ? "n" : Lower(Trim(text));
   if (IsOneOf(Trim(text), "MN MNm")) return Unit{Dimension::kForce, 1e6};
+  if (spelling == "dps") return Unit{Dimension::kRate, kPi / 180};
   if (spelling == "rpm") return Unit{Dimension::kRate, kPi / 30};
   const size_t per = std::min(spelling.find("/s"), spelling.find("s^-"));
   const std::string_view base = Trim(std::string_view{spelling}.substr(0, per));
@@ -53,7 +57,8 @@ std::optional<Unit> FindUnit(std::string_view text) {
 
 bool IsClockWord(std::string_view word) {
   return IsOneOf(word,
-                 "t time times timestamp zeit temps tiempo tempo tijd tid czas datetime elapsed");
+                 "t time times timestamp zeit temps tiempo tempo tijd tid czas datetime elapsed jd "
+                 "jdtdb jdut mjd julian");
 }
 
 }  // namespace leastaction

@@ -6,9 +6,6 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/expression/algebra.h"
-#include "core/expression/parse.h"
-#include "core/reading/identifier.h"
 
 namespace leastaction::server {
 namespace {
@@ -57,6 +54,20 @@ ColumnOptions ColumnOptionsFrom(const v1::ReadOptions& options) {
                         Strings(options.angles())};
   for (const v1::ForceColumn& force : options.forces())
     columns.forces.push_back({force.coordinate(), force.column()});
+  if (const v1::Window& window = options.window(); options.has_window())
+    columns.window = {window.has_from_seconds() ? window.from_seconds() : 0,
+                      window.has_to_seconds() ? window.to_seconds() : INFINITY};
+  columns.time_unit = options.time_unit();
+  columns.ignore = Strings(options.ignore());
+  columns.inputs = Strings(options.inputs());
+  for (const v1::SensorColumn& sensor : options.sensors()) {
+    if (sensor.measure() < v1::MEASURE_POSITION || sensor.measure() > v1::MEASURE_ACCELERATION)
+      throw InputError(
+          fmt::format("--sensor: {} must measure a position, a rate or an acceleration",
+                      Quote(sensor.column())));
+    columns.sensors.push_back(
+        {sensor.column(), static_cast<Measure>(sensor.measure() - v1::MEASURE_POSITION)});
+  }
   return columns;
 }
 
@@ -75,52 +86,6 @@ Options OptionsFrom(const v1::FitOptions& options, const Limits& limits) {
   for (const v1::FixedTerm& fixed : options.fixed_terms())
     result.prior.fixed_terms.push_back({fixed.term(), fixed.coefficient()});
   CheckOptions(result);
-  return result;
-}
-
-Model ModelFrom(const v1::Model& model, const Limits& limits) {
-  if (model.coordinates().empty()) throw InputError("the model has no coordinates");
-  if (std::cmp_greater(model.coordinates_size(), limits.coordinates)) {
-    throw LimitError(fmt::format("the model has {} coordinates, but the limit is {}",
-                                 model.coordinates_size(), limits.coordinates));
-  }
-  Model result;
-  for (const v1::Coordinate& c : model.coordinates()) {
-    // Names go into exported code, so they must be what the reader itself could have made.
-    const bool plain =
-        !c.name().empty() && c.name().size() <= 48 && IsLetter(c.name()[0]) &&
-        std::ranges::all_of(c.name(), [](char x) { return IsLetter(x) || IsDigit(x) || x == '_'; });
-    if (!plain || IsReserved(c.name()) ||
-        std::ranges::count(result.coordinates, c.name(), &Coordinate::name) > 0) {
-      throw InputError("the coordinate name " + Quote(c.name()) +
-                       " is not a plain identifier of its own");
-    }
-    result.coordinates.push_back({c.name(), c.header(), c.unit(), c.angle(), c.force()});
-  }
-  const auto add = [&](const std::string& text, TermKind kind) {
-    std::ranges::copy(SplitIntoTerms(Parse(text, NamesOf(result.coordinates), limits), kind),
-                      std::back_inserter(result.terms));
-  };
-  if (model.lagrangian().empty()) throw InputError("the model has no lagrangian");
-  add(model.lagrangian(), TermKind::kLagrangian);
-  if (!model.dissipation().empty()) add(model.dissipation(), TermKind::kDissipation);
-  SortTerms(result.terms);
-  if (!model.forces().empty() && model.forces_size() != model.coordinates_size()) {
-    throw InputError(
-        fmt::format("the model has {} force(s), but needs one for each of its {} coordinate(s)",
-                    model.forces_size(), model.coordinates_size()));
-  }
-  for (const std::string& force : model.forces()) {
-    result.forces.push_back(ParseForce(force, NamesOf(result.coordinates), {}, limits));
-    if (Contains(result.forces.back(), Variable{Quantity::kTime}))
-      throw InputError("the force " + Quote(force) + " depends on the time");
-    for (int i = 0; i < result.size(); ++i) {
-      if (result.coordinates[i].force.empty() &&
-          Contains(result.forces.back(), Variable{Quantity::kForce, i}))
-        throw InputError(fmt::format("the force {} names u_{}, which the model does not measure",
-                                     Quote(force), result.coordinates[i].name));
-    }
-  }
   return result;
 }
 

@@ -13,6 +13,7 @@ namespace leastaction::server {
 TableOptions TableOptionsFrom(const v1::ReadOptions& options);
 ColumnOptions ColumnOptionsFrom(const v1::ReadOptions& options);
 Options OptionsFrom(const v1::FitOptions& options, const Limits& limits);
+// With the error bars that the message holds.
 Model ModelFrom(const v1::Model& model, const Limits& limits);
 
 }  // namespace leastaction::server

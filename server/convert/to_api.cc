@@ -1,38 +1,12 @@
 #include "server/convert/to_api.h"
 
 #include <algorithm>
+#include <array>
 
-#include "core/mechanics/equations.h"
+#include "server/convert/typesetter.h"
 
 namespace leastaction::server {
 namespace {
-
-constexpr PrintOptions kText{Notation::kSympy, 5};
-constexpr PrintOptions kLatex{Notation::kLatex, 5};
-
-v1::Formula Formula(const std::string& text, const std::string& latex) {
-  v1::Formula formula;
-  formula.set_text(text);
-  formula.set_latex(latex);
-  return formula;
-}
-
-v1::Formula Formula(const Expr& expr, const std::vector<std::string>& names) {
-  return Formula(Print(expr, names, kText), Print(expr, names, kLatex));
-}
-
-void AddCoordinates(const std::vector<Coordinate>& coordinates,
-                    google::protobuf::RepeatedPtrField<v1::Coordinate>& out) {
-  for (const Coordinate& coordinate : coordinates) {
-    v1::Coordinate& c = *out.Add();
-    c.set_name(coordinate.name);
-    c.set_header(coordinate.header);
-    c.set_unit(coordinate.unit);
-    c.set_angle(coordinate.angle);
-    c.set_force(coordinate.force);
-    c.set_latex(Print(Position(0), {&coordinate.name, 1}, kLatex));
-  }
-}
 
 void Assign(const Series& values, google::protobuf::RepeatedField<double>* field) {
   field->Assign(values.begin(), values.end());
@@ -61,19 +35,45 @@ v1::Trace TraceToApi(const Trace& trace, const v1::Reading& reading) {
   return out;
 }
 
-v1::Validation ValidationToApi(const Result& result) {
+v1::Validation ValidationToApi(const Validation& validation, const LongForecast& forecast = {}) {
   v1::Validation out;
-  out.set_forecast_seconds(result.validation.seconds);
-  Assign(result.validation.errors, out.mutable_errors());
-  out.set_relative_error(result.validation.relative_error);
-  out.set_against_extrapolation(result.validation.against_extrapolation);
-  out.set_horizon_seconds(result.forecast.horizon);
-  out.set_horizon_is_lower_bound(result.forecast.horizon_is_lower_bound);
+  out.set_forecast_seconds(validation.seconds);
+  Assign(validation.errors, out.mutable_errors());
+  out.set_relative_error(validation.relative_error);
+  out.set_against_extrapolation(validation.against_extrapolation);
+  out.set_horizon_seconds(forecast.horizon);
+  out.set_horizon_is_lower_bound(forecast.horizon_is_lower_bound);
   return out;
 }
 
+template <typename Message>
+void AddOverviews(const Reading& reading, Message& out) {
+  for (const Overview& overview : reading.report.overviews) {
+    v1::Overview& whole = *out.add_overviews();
+    whole.set_name(overview.name);
+    Assign(overview.times, whole.mutable_times());
+    for (size_t i = 0; i < overview.lows.size(); ++i) {
+      v1::Band& band = *whole.add_bands();
+      band.set_coordinate(reading.coordinates[i].name);
+      Assign(overview.lows[i], band.mutable_lows());
+      Assign(overview.highs[i], band.mutable_highs());
+    }
+  }
+}
+
+v1::Decay DecayToApi(const Decay& decay, const v1::Reading& reading) {
+  v1::Decay out;
+  out.set_name(decay.name);
+  out.set_coordinate(reading.coordinates(decay.coordinate).name());
+  Assign(decay.times, out.mutable_times());
+  Assign(decay.measured, out.mutable_measured());
+  Assign(decay.model, out.mutable_model());
+  return out;
+}
+
+template <typename Message>
 void AddOscillations(const SmallOscillations& oscillations, const v1::Reading& reading,
-                     v1::Result& out) {
+                     Message& out) {
   for (int i = 0; i < std::ssize(oscillations.rest); ++i) {
     if (std::isnan(oscillations.rest[i].value)) continue;
     v1::RestPosition& rest = *out.add_rest();
@@ -102,58 +102,14 @@ constexpr Api Shifted(Core value, Api first) {
   return static_cast<Api>(static_cast<int>(value) + first);
 }
 static_assert(Shifted(Stage::kValidating, v1::STAGE_SMOOTHING) == v1::STAGE_VALIDATING);
-static_assert(Shifted(Role::kForce, v1::ROLE_LEFT_OUT) == v1::ROLE_FORCE);
+static_assert(Shifted(Role::kInput, v1::ROLE_LEFT_OUT) == v1::ROLE_INPUT);
+static_assert(Shifted(Standing::kBroken, v1::STANDING_HOLDS) == v1::STANDING_BROKEN);
 static_assert(Shifted(Verdict::kNoLaw, v1::VERDICT_LAW_FOUND) == v1::VERDICT_NO_LAW);
 static_assert(Shifted(Search::kGenetic, v1::SEARCH_AUTO) == v1::SEARCH_GENETIC);
 static_assert(Shifted(StopReason::kCancelled, v1::STOP_REASON_FINISHED) ==
               v1::STOP_REASON_CANCELLED);
 
 }  // namespace
-
-v1::Model ToApi(const Model& model, bool derived) {
-  const std::vector<std::string> names = NamesOf(model.coordinates);
-  const auto whole = [&](TermKind kind) {
-    return Formula(model.Text(kind, kText), model.Text(kind, kLatex));
-  };
-  v1::Model out;
-  AddCoordinates(model.coordinates, *out.mutable_coordinates());
-  out.set_lagrangian(model.Text(TermKind::kLagrangian));
-  out.set_dissipation(model.Text(TermKind::kDissipation));
-  *out.mutable_lagrangian_formula() = whole(TermKind::kLagrangian);
-  *out.mutable_dissipation_formula() = whole(TermKind::kDissipation);
-  for (const Expr& force : model.forces) out.add_forces(Print(force, names));
-  for (const Sensor& sensor : model.sensors) {
-    v1::Sensor& s = *out.add_sensors();
-    s.set_header(sensor.header);
-    s.set_expression(Print(sensor.expression, names));
-    *s.mutable_formula() = Formula(sensor.expression, names);
-  }
-  if (!derived) return out;
-  for (const Term& term : model.terms) {
-    v1::Term& t = *out.add_terms();
-    *t.mutable_shape() = Formula(term.shape, names);
-    t.set_coefficient(term.coefficient);
-    if (term.standard_error > 0) t.set_standard_error(term.standard_error);
-    t.set_dissipative(term.kind == TermKind::kDissipation);
-    t.set_fixed(term.fixed);
-  }
-  for (const InnerConstant& constant : model.constants) {
-    v1::InnerConstant& c = *out.add_constants();
-    c.set_value(constant.value);
-    c.set_standard_error(constant.standard_error);
-  }
-  const Equations equations = DeriveEquations(model);
-  const std::vector<std::string> texts = PrintEquations(equations, names, kText);
-  const std::vector<std::string> latex = PrintEquations(equations, names, kLatex);
-  for (size_t i = 0; i < texts.size(); ++i) *out.add_equations() = Formula(texts[i], latex[i]);
-  for (const Conserved& conserved : ConservedQuantities(model)) {
-    v1::ConservedQuantity& quantity = *out.add_conserved();
-    quantity.set_name(conserved.name);
-    quantity.set_expression(Print(conserved.value, names));
-    *quantity.mutable_formula() = Formula(conserved.value, names);
-  }
-  return out;
-}
 
 v1::Progress ToApi(const Progress& progress) {
   v1::Progress out;
@@ -168,9 +124,9 @@ v1::Progress ToApi(const Progress& progress) {
   return out;
 }
 
-v1::Reading ToApi(const Recording& recording) {
+v1::Reading ToApi(const Reading& reading) {
   v1::Reading out;
-  for (const FileReport& file : recording.report.files) {
+  for (const FileReport& file : reading.report.files) {
     v1::FileReading& f = *out.add_files();
     f.set_name(file.name);
     f.set_format(file.format);
@@ -182,19 +138,29 @@ v1::Reading ToApi(const Recording& recording) {
       c.set_role(Shifted(column.role, v1::ROLE_LEFT_OUT));
       c.set_coordinate(column.coordinate);
       c.set_detail(column.detail);
+      c.set_channel(column.channel);
     }
   }
-  AddCoordinates(recording.coordinates, *out.mutable_coordinates());
-  out.set_run_count(static_cast<int>(recording.trajectories.size()));
-  for (const Trajectory& run : recording.trajectories)
-    out.set_row_count(out.row_count() + std::ssize(run.times));
-  out.set_step_seconds(TypicalStep(recording.trajectories[0].times));
-  out.mutable_notes()->Assign(recording.report.notes.begin(), recording.report.notes.end());
+  const Typesetter typesetter(reading.coordinates);
+  for (size_t i = 0; i < reading.coordinates.size(); ++i)
+    *out.add_coordinates() = typesetter.ToApi(reading.coordinates[i], i);
+  out.set_run_count(static_cast<int>(reading.runs));
+  out.set_row_count(static_cast<int64_t>(reading.rows));
+  out.set_step_seconds(reading.step);
+  out.mutable_notes()->Assign(reading.report.notes.begin(), reading.report.notes.end());
+  for (const Cut& cut : reading.report.cuts) {
+    v1::Cut& c = *out.add_cuts();
+    c.set_run(cut.run);
+    c.set_from_seconds(cut.from);
+    c.set_to_seconds(cut.to);
+    c.set_reason(cut.reason);
+  }
   return out;
 }
 
-v1::Result ToApi(const Result& result, const v1::Reading& reading) {
+v1::Result ToApi(const Result& result) {
   v1::Result out;
+  const v1::Reading& reading = *out.mutable_reading() = ToApi(result.reading);
   out.set_verdict(Shifted(result.judgement.verdict, v1::VERDICT_LAW_FOUND));
   out.set_reason(result.judgement.reason);
   if (result.model) *out.mutable_model() = ToApi(*result.model, true);
@@ -202,7 +168,8 @@ v1::Result ToApi(const Result& result, const v1::Reading& reading) {
     v1::FrontMember& member = *out.add_front() = Member(candidate, true);
     member.set_chosen(result.model && candidate.size == CountParameters(result.model->terms));
   }
-  if (!result.validation.errors.empty()) *out.mutable_validation() = ValidationToApi(result);
+  if (!result.validation.errors.empty())
+    *out.mutable_validation() = ValidationToApi(result.validation, result.forecast);
   for (int i = 0; i < std::ssize(result.ranges); ++i) {
     v1::StateRange& range = *out.add_ranges();
     range.set_coordinate(reading.coordinates(i).name());
@@ -213,14 +180,50 @@ v1::Result ToApi(const Result& result, const v1::Reading& reading) {
   }
   out.mutable_notes()->Assign(result.notes.begin(), result.notes.end());
   AddOscillations(result.oscillations, reading, out);
-  *out.mutable_reading() = reading;
+  for (const RunLaw& law : result.runs) {
+    v1::RunResult& run = *out.add_runs();
+    run.set_name(law.name);
+    *run.mutable_model() = ToApi(law.model, true);
+    AddOscillations(law.oscillations, reading, run);
+  }
+  AddOverviews(result.reading, out);
+  for (const Decay& decay : result.forecast.decays) *out.add_decays() = DecayToApi(decay, reading);
   for (const Trace& trace : result.forecast.traces) *out.add_traces() = TraceToApi(trace, reading);
   out.set_search(Shifted(result.search, v1::SEARCH_AUTO));
   out.set_stop_reason(Shifted(result.stop_reason, v1::STOP_REASON_FINISHED));
   return out;
 }
 
-void AddPreview(const Recording& recording, v1::InspectDatasetResponse& response) {
+v1::ScoreModelResponse ToApi(const Score& score, const Model& model) {
+  v1::ScoreModelResponse out;
+  out.set_standing(Shifted(score.standing, v1::STANDING_HOLDS));
+  out.set_reason(score.reason);
+  if (!score.validation.errors.empty())
+    *out.mutable_validation() = ValidationToApi(score.validation);
+  Assign(score.free_run_errors, out.mutable_free_run_errors());
+  out.set_free_run_relative_error(score.free_run_relative_error);
+  const Typesetter typesetter(model.coordinates, model.inputs);
+  for (const Shift& shift : score.shifts) {
+    constexpr std::array kParts{"L", "R", "Q"};
+    v1::Shift& s = *out.add_shifts();
+    *s.mutable_term() = typesetter.Formula(shift.term.shape);
+    s.set_part(shift.inner ? "constant" : kParts.at(static_cast<size_t>(shift.term.kind)));
+    s.set_saved(shift.saved);
+    s.set_measured(shift.measured);
+    s.set_standard_error(shift.standard_error);
+    s.set_deviations(shift.deviations());
+    s.set_moved(shift.moved);
+  }
+  *out.mutable_reading() = ToApi(score.reading);
+  for (const Trace& trace : score.traces) *out.add_traces() = TraceToApi(trace, out.reading());
+  return out;
+}
+
+v1::InspectDatasetResponse Preview(const Recording& recording) {
+  v1::InspectDatasetResponse response;
+  const Reading reading = Describe(recording);
+  *response.mutable_reading() = ToApi(reading);
+  AddOverviews(reading, response);
   constexpr int kMostRuns = 6;
   constexpr size_t kMostPoints = 2000;
   for (const Trajectory& run : recording.trajectories) {
@@ -238,6 +241,7 @@ void AddPreview(const Recording& recording, v1::InspectDatasetResponse& response
       thinned(run.positions[i], curve.mutable_positions());
     }
   }
+  return response;
 }
 
 }  // namespace leastaction::server

@@ -57,6 +57,7 @@ class Handler final : public v1::LeastActionService::Service {
   LEASTACTION_UNARY(CancelJob, v1::Job)
   LEASTACTION_UNARY(DeleteJob, google::protobuf::Empty)
   LEASTACTION_UNARY(Predict, v1::PredictResponse)
+  LEASTACTION_UNARY(ScoreModel, v1::ScoreModelResponse)
   LEASTACTION_UNARY(ExportModel, v1::ExportModelResponse)
 #undef LEASTACTION_UNARY
 

@@ -82,6 +82,7 @@ std::vector<Route> ApiRoutes() {
       {"GET", "/v1/jobs/{id}/events", "WatchJob", Input::kQuery, v1::WatchJobRequest::descriptor(),
        v1::JobEvent::descriptor(), BeginWatch},
       Unary("POST", "/v1/predict", "Predict", &Service::Predict),
+      Unary("POST", "/v1/score", "ScoreModel", &Service::ScoreModel),
       Unary("POST", "/v1/export", "ExportModel", &Service::ExportModel),
   };
 }

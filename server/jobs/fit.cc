@@ -23,13 +23,13 @@ v1::Job RunFit(DatasetStore& store, const Config& config, const v1::Job& job, in
                              : config.max_job_seconds;
     Recording recording = ReadDataset(store, store.Get(job.dataset_id()), job.read_options(),
                                       config.limits, {stop, limit});
-    const v1::Reading reading = ToApi(recording);
+
     options.time_limit = std::max(limit - elapsed(), 1e-6);
     options.threads = options.threads > 0 ? std::min(options.threads, threads) : threads;
     const Result result = Discover(
         std::move(recording), options, [&](const Progress& progress) { report(ToApi(progress)); },
         stop);
-    *outcome.mutable_result() = ToApi(result, reading);
+    *outcome.mutable_result() = ToApi(result);
     outcome.mutable_result()->set_elapsed_seconds(elapsed());
     outcome.set_state(result.stop_reason == StopReason::kCancelled ? v1::STATE_CANCELLED
                                                                    : v1::STATE_SUCCEEDED);

@@ -27,9 +27,9 @@ Table SampleTable(const v1::File& file, const std::string& bytes) {
 
 }  // namespace
 
-Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
-                      const v1::ReadOptions& options, const Limits& limits,
-                      const Deadline& deadline) {
+std::vector<Table> ReadTables(DatasetStore& store, const v1::Dataset& dataset,
+                              const v1::ReadOptions& options, const Limits& limits,
+                              const Deadline& deadline) {
   std::vector<Table> tables;
   for (int f = 0; f < dataset.files_size(); ++f) {
     if (deadline.passed()) throw Interrupted();
@@ -38,7 +38,14 @@ Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
                                                         TableOptionsFrom(options), limits, deadline)
                                             : SampleTable(file, store.ReadFile(dataset, f)));
   }
-  return Interpret(std::move(tables), ColumnOptionsFrom(options), limits, deadline);
+  return tables;
+}
+
+Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
+                      const v1::ReadOptions& options, const Limits& limits,
+                      const Deadline& deadline) {
+  return Interpret(ReadTables(store, dataset, options, limits, deadline),
+                   ColumnOptionsFrom(options), limits, deadline);
 }
 
 }  // namespace leastaction::server

@@ -7,6 +7,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/expression/algebra.h"
 #include "core/mechanics/export.h"
 #include "core/mechanics/forecast.h"
 #include "server/base/status.h"
@@ -40,16 +41,25 @@ Series Times(const v1::PredictRequest& request, const Limits& limits) {
 
 ForceSeries Forces(const Model& model, const v1::PredictRequest& request) {
   ForceSeries forces{{request.force_times().begin(), request.force_times().end()},
-                     std::vector<Series>(model.size())};
+                     std::vector<Series>(model.size()),
+                     std::vector<Series>(model.inputs.size())};
   for (const v1::Series& series : request.forces()) {
+    const auto input = std::ranges::find_if(model.inputs, [&](const Input& i) {
+      return series.coordinate() == i.name || series.coordinate() == i.header;
+    });
+    if (input != model.inputs.end()) {
+      forces.inputs[input - model.inputs.begin()].assign(series.values().begin(),
+                                                         series.values().end());
+      continue;
+    }
     const auto found = std::ranges::find_if(model.coordinates, [&](const Coordinate& c) {
       return series.coordinate() == c.name || series.coordinate() == "u_" + c.name ||
              (!c.force.empty() && series.coordinate() == c.force);
     });
     if (found == model.coordinates.end()) {
-      throw InputError(fmt::format("the force {} is for none of the coordinates ({})",
-                                   Quote(series.coordinate()),
-                                   fmt::join(NamesOf(model.coordinates), ", ")));
+      throw InputError(
+          fmt::format("the force {} is for none of the coordinates ({}), and is no input",
+                      Quote(series.coordinate()), fmt::join(NamesOf(model.coordinates), ", ")));
     }
     forces.values[found - model.coordinates.begin()].assign(series.values().begin(),
                                                             series.values().end());
@@ -96,6 +106,23 @@ v1::PredictResponse PredictWith(const v1::Model& source, const v1::PredictReques
     fill(response.add_velocities(), forecast.velocities[i]);
   }
   return response;
+}
+
+Model ModelToScore(const v1::Model& source, const Limits& limits) {
+  constexpr size_t kMostTerms = 120;
+  constexpr size_t kMostNodes = 1500;
+  Model model = ModelFrom(source, limits);
+  size_t nodes = 0, terms = model.terms.size() + model.constants.size();
+  for (const Term& term : model.terms) nodes += term.shape.nodes().size();
+  for (const Expr& force : model.forces) terms += Summands(force).size();
+  for (const Expr& force : model.forces) {
+    if (CoordinatesIn(force) != 0)
+      throw InputError("a force that depends on the state cannot be scored; write it into L or R");
+  }
+  if (terms > kMostTerms || nodes > kMostNodes)
+    throw LimitError(fmt::format("a model to score may have at most {} terms, of {} parts in all",
+                                 kMostTerms, kMostNodes));
+  return model;
 }
 
 std::string ExportAs(const v1::Model& source, v1::Format format, const Limits& limits) {

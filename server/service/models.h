@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/limits.h"
+#include "core/mechanics/model.h"
 #include "leastaction/v1/service.pb.h"
 
 namespace leastaction::server {
@@ -11,6 +12,8 @@ v1::Model ModelOfJob(const v1::Job& job, int front_size);
 
 v1::PredictResponse PredictWith(const v1::Model& source, const v1::PredictRequest& request,
                                 const Limits& limits);
+// Throws LimitError for one that is too long to differentiate.
+Model ModelToScore(const v1::Model& source, const Limits& limits);
 std::string ExportAs(const v1::Model& source, v1::Format format, const Limits& limits);
 
 }  // namespace leastaction::server

@@ -18,6 +18,7 @@ constexpr int64_t kSmallDataset = 1
                                   << 20;  // Read within CreateJob, so that a fault is told at once.
 constexpr int64_t kLargeDataset = 64 << 20;
 constexpr size_t kLargestOptions = 64 << 10;
+constexpr double kLongestScoreSeconds = 30;
 
 int64_t SizeOf(const v1::Dataset& dataset) {
   int64_t bytes = 0;
@@ -67,13 +68,8 @@ Service::Empty Service::DeleteDataset(const v1::DeleteDatasetRequest& request) {
 v1::InspectDatasetResponse Service::InspectDataset(const v1::InspectDatasetRequest& request) {
   CheckSizeOfOptions(request);
   const auto turn = TakeTurn();
-  const Recording recording =
-      ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(), config_.limits,
-                  {{}, config_.max_job_seconds});
-  v1::InspectDatasetResponse response;
-  *response.mutable_reading() = ToApi(recording);
-  AddPreview(recording, response);
-  return response;
+  return Preview(ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(),
+                             config_.limits, {{}, config_.max_job_seconds}));
 }
 
 v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
@@ -132,6 +128,23 @@ v1::Model Service::Resolve(const v1::ModelSource& source) {
 v1::PredictResponse Service::Predict(const v1::PredictRequest& request) {
   const auto turn = TakeTurn();
   return PredictWith(Resolve(request.source()), request, config_.limits);
+}
+
+v1::ScoreModelResponse Service::ScoreModel(const v1::ScoreModelRequest& request) {
+  CheckSizeOfOptions(request.read_options());
+  const auto turn = TakeTurn();
+  const Model model = ModelToScore(Resolve(request.source()), config_.limits);
+  const Deadline deadline({}, std::min(config_.max_job_seconds, kLongestScoreSeconds));
+  const v1::Dataset dataset = datasets_.Get(request.dataset_id());
+  const auto read = [&](bool strictly) {
+    return Interpret(
+        ReadTables(datasets_, dataset, request.read_options(), config_.limits, deadline),
+        OptionsFor(model, ColumnOptionsFrom(request.read_options()), strictly), config_.limits,
+        deadline);
+  };
+  Recording recording = read(false);
+  if (std::ssize(recording.coordinates) > model.size()) recording = read(true);
+  return ToApi(leastaction::ScoreModel(model, std::move(recording), deadline), model);
 }
 
 v1::ExportModelResponse Service::ExportModel(const v1::ExportModelRequest& request) {

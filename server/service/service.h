@@ -33,6 +33,7 @@ class Service {
                                                    std::function<void()> wake);
 
   v1::PredictResponse Predict(const v1::PredictRequest& request);
+  v1::ScoreModelResponse ScoreModel(const v1::ScoreModelRequest& request);
   v1::ExportModelResponse ExportModel(const v1::ExportModelRequest& request);
 
  private:

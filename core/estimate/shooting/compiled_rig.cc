@@ -60,7 +60,7 @@ void CompiledRig::CompileDynamics() {
 void CompiledRig::CompileSensors() {
   Tape tape;
   Dynamics::Values shown, slopes;
-  for (int i = 0; i < motion_.size(); ++i) shown.push_back(tape.Input(PositionOf(i)));
+  for (int i = 0; i < motion_.size(); ++i) shown.push_back(tape.Insert(motion_.Shown(i)));
   for (size_t k = 0; k < rig_.parts().size(); ++k) {
     const Term& term = rig_.model().terms[k];
     if (term.kind != TermKind::kSensor) continue;

@@ -88,8 +88,8 @@ int SearchGenetic(const SearchContext& context, const Operators& operators,
                   const std::vector<ColumnPtr>& dictionary, uint64_t seed, Front& front) {
   if (front.empty()) return 0;
   Breeder breeder(context, operators, dictionary);
-  const size_t largest =
-      5 + 4 * static_cast<size_t>(context.form.coordinates()) + context.prior.required.size();
+  const size_t largest = 5 + 4 * static_cast<size_t>(context.form.coordinates()) +
+                         context.prior.required.size() + context.motion().inputs.size();
   Archive<WeakFit> archive(kArchive);
   std::vector<WeakFit> seeds;
   for (const WeakFit* member : front.Members()) seeds.push_back(*member);

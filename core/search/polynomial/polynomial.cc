@@ -1,5 +1,6 @@
 #include "core/search/polynomial/polynomial.h"
 
+#include "core/search/forces.h"
 #include "core/search/polynomial/basis.h"
 #include "core/search/weak_steps.h"
 
@@ -11,7 +12,7 @@ void SearchPolynomial(const SearchContext& context, Front& front) {
   const SearchContext quiet{context.form, context.prior, context.deadline};
   const std::vector<ColumnPtr> optional = BuildColumns(context, OptionalTerms(context));
   for (size_t r = 0; r < ladder.size() && !context.deadline.passed(); ++r) {
-    std::vector<Term> terms;
+    std::vector<Term> terms = ForceTerms(context.motion());
     for (const Expr& shape : ladder[r].basis) terms.push_back({TermKind::kLagrangian, shape});
     WeakFit fit = FitCoefficients(
         context.form,

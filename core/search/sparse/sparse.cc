@@ -9,6 +9,7 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/expression/algebra.h"
+#include "core/search/forces.h"
 #include "core/search/friction.h"
 #include "core/search/origin.h"
 #include "core/search/sparse/dictionary.h"
@@ -58,8 +59,9 @@ class SparseSearch {
   // The families and the tiers share most of their terms.
   std::vector<ColumnPtr> Columns(std::vector<Term> terms) {
     std::erase_if(terms, [&](const Term& term) {
-      return term.kind == TermKind::kLagrangian ? !operators_.Allow(term.shape)
-                                                : context_.prior.frictionless;
+      return term.kind == TermKind::kLagrangian
+                 ? !operators_.Allow(term.shape)
+                 : term.kind == TermKind::kDissipation && context_.prior.frictionless;
     });
     return BuildColumns(context_, terms, &cache_);
   }
@@ -97,6 +99,7 @@ class SparseSearch {
         for (const Term& mass : dictionary.Masses()) terms.push_back(FrictionTerm(mass.shape));
       }
       if (terms.size() > kLargestFamily) return;
+      std::ranges::copy(ForceTerms(motion_), std::back_inserter(terms));
       const WeakFit start = ConvexStart(context_.form, WithRequired(context_, Columns(terms)));
       if (start.valid()) Eliminate(context_, FitCoefficients(context_.form, start), fronts[f]);
     });
@@ -163,6 +166,7 @@ WeakFit SearchLinear(const SearchContext& context) {
   for (const Term& mass : dictionary.Masses()) {
     if (!context.prior.frictionless) terms.push_back(FrictionTerm(mass.shape));
   }
+  std::ranges::copy(ForceTerms(context.motion()), std::back_inserter(terms));
   Front front(context.form);
   Eliminate(context,
             FitCoefficients(

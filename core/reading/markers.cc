@@ -1,0 +1,161 @@
+#include "core/reading/markers.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/policy.h"
+#include "core/reading/angles.h"
+#include "core/reading/idle.h"
+#include "core/reading/ring.h"
+
+namespace leastaction {
+namespace {
+
+using Pair = std::pair<size_t, size_t>;
+
+struct Arm {
+  Pair pair;
+  std::optional<Pair> pivot;
+  Ring ring;
+  double down;  // The sign of y on the side where the point mostly is.
+};
+
+bool IsMarker(const Sheet& sheet, Pair pair) {
+  const auto [x, body] = sheet.channels[pair.first].label.Axis();
+  const auto [y, other] = sheet.channels[pair.second].label.Axis();
+  return x != 0 && y != 0 && x != y && body == other;
+}
+
+// Calls visit(run, row, x, y) with the pair's point, seen from the pivot pair if there is one.
+template <typename Visit>
+void ForEachPoint(Sheet& sheet, Pair pair, std::optional<Pair> pivot, Visit visit) {
+  for (SheetRun& run : sheet.runs) {
+    const auto& v = run.values;
+    for (size_t i = 0; i < run.times.size(); ++i) {
+      visit(run, i, v[pair.first][i] - (pivot ? v[pivot->first][i] : 0),
+            v[pair.second][i] - (pivot ? v[pivot->second][i] : 0));
+    }
+  }
+}
+
+std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
+  const size_t rows = sheet.rows();
+  Series xs, ys;
+  ForEachPoint(sheet, pair, pivot, [&](SheetRun&, size_t row, double x, double y) {
+    if (std::isnan(x + y) || row / 50 % (rows / 5000 + 1) != 0) return;
+    xs.push_back(x);
+    ys.push_back(y);
+  });
+  const bool marker = IsMarker(sheet, pair);
+  // A short stretch of any two curves may look like an arc.
+  if (xs.size() < 100 && !marker) return std::nullopt;
+  std::optional<Ring> ring = FitRing(xs, ys, marker);
+  if (!ring && pivot && marker) ring = RingAbout(xs, ys, 0, 0);
+  if (!ring) return std::nullopt;
+  return Arm{pair, pivot, *ring, Mean(ys) > ring->y + 0.2 * ring->radius ? 1.0 : -1.0};
+}
+
+// Other markers, in use or not, that move far less than this one.
+std::vector<Pair> Pivots(const Sheet& sheet, Pair pair) {
+  const auto reach = [&](Pair p) {
+    return std::hypot(ReachOf(sheet, p.first), ReachOf(sheet, p.second));
+  };
+  std::vector<Pair> pivots;
+  for (size_t c = 0; c + 1 < sheet.channels.size(); ++c) {
+    const Channel& x = sheet.channels[c];
+    if (x.label.Axis().first == 'x' && x.measure == Measure::kPosition &&
+        !x.label.NamesUncertainty() && x.label.unit == sheet.channels[pair.first].label.unit &&
+        IsMarker(sheet, {c, c + 1}) && sheet.InEveryRun(c) && sheet.InEveryRun(c + 1) &&
+        reach({c, c + 1}) < policy::kWeakMotion * reach(pair))
+      pivots.emplace_back(c, c + 1);
+  }
+  return pivots;
+}
+
+std::vector<Arm> FindArms(Sheet& sheet) {
+  std::vector<size_t> plain = sheet.Open();
+  std::erase_if(plain, [&](size_t c) {
+    return sheet.channels[c].angle || sheet.channels[c].label.NamesAngle();
+  });
+  std::vector<Arm> arms;
+  for (size_t i = 0; i + 1 < plain.size(); ++i) {
+    Pair pair(plain[i], plain[i + 1]);
+    if (sheet.channels[pair.first].label.Axis().first != 0 && !IsMarker(sheet, pair)) continue;
+    if (sheet.channels[pair.second].label.Axis().first == 'x') std::swap(pair.first, pair.second);
+    std::vector<Pair> pivots = IsMarker(sheet, pair) ? Pivots(sheet, pair) : std::vector<Pair>();
+    if (!arms.empty()) pivots.push_back(arms.back().pair);
+    std::optional<Arm> arm = FindArm(sheet, pair, std::nullopt);
+    for (const Pair& pivot : pivots) {
+      const std::optional<Arm> hung = FindArm(sheet, pair, pivot);
+      if (hung && (!arm || hung->ring.miss < policy::kSlantGain * arm->ring.miss)) arm = hung;
+    }
+    if (!arm) continue;
+    if (!arms.empty() && arm->pivot == arms.back().pair) arm->down = arms.back().down;
+    arms.push_back(*arm);
+    ++i;
+  }
+  return arms;
+}
+
+// A fit finds the rest of a wide swing from its sine. That of a narrow one is its mean.
+double RestOf(const Sheet& sheet, size_t c) {
+  if (ReachOf(sheet, c) > 3 * policy::kSmallSwing) return 0;
+  const std::span<const double> angles = sheet.FullestRun(c).values;
+  double sum = 0, weights = 0;
+  for (size_t row = 0; row < angles.size(); ++row) {
+    if (std::isnan(angles[row])) continue;
+    const double weight = 1 - std::cos(2 * std::numbers::pi * (row + 0.5) / angles.size());
+    sum += weight * angles[row];
+    weights += weight;
+  }
+  return sum / weights;
+}
+
+void Join(Sheet& sheet, const Arm& arm, const std::string& name) {
+  const size_t c = arm.pair.first;
+  const Ring& ring = arm.ring;
+  ForEachPoint(sheet, arm.pair, arm.pivot, [&](SheetRun& run, size_t row, double x, double y) {
+    run.values[c][row] = ring.AngleOf(x, y, arm.down);
+  });
+  for (SheetRun& run : sheet.runs) Unwrap(run.values[c]);
+  const double rest = RestOf(sheet, c);
+  for (SheetRun& run : sheet.runs) {
+    for (double& angle : run.values[c]) angle -= rest;
+  }
+  Channel& x = sheet.channels[c];
+  Channel& y = sheet.channels[arm.pair.second];
+  const auto [xx, xy, yy] = ring.Stretch();
+  const Expr across = Sin(Position(0) + rest), along = arm.down * Cos(Position(0) + rest);
+  x.views = {{x.header, ring.x + xx * across + xy * along},
+             {y.header, ring.y + xy * across + yy * along}};
+  if (arm.pivot) x.pivot = *arm.pivot;
+  x.detail = fmt::format(
+      "moves with {} on {} of radius {:.4g} about {}; the coordinate is the angle (--coordinates "
+      "keeps both)",
+      y.Name(), ring.flattening == 0 ? "a circle" : "a slanted circle", ring.radius,
+      arm.pivot ? sheet.channels[arm.pivot->first].Name()
+                : fmt::format("({:.4g}, {:.4g})", ring.x, ring.y));
+  x.label = {.stem = name};
+  x.angle = true;
+  y.LeaveOut(fmt::format("joined with {} into an angle", x.Name()));
+}
+
+}  // namespace
+
+void JoinMarkers(Sheet& sheet) {
+  const std::vector<Arm> arms = FindArms(sheet);
+  for (const Arm& arm : arms) {
+    const auto swings = [&](Pair pair) { return std::ranges::count(arms, pair, &Arm::pair) > 0; };
+    if (!arm.pivot || swings(*arm.pivot)) continue;
+    for (const size_t c : {arm.pivot->first, arm.pivot->second})
+      sheet.channels[c].LeaveOut("the pivot");
+  }
+  // The last arm first, while its pivot still holds x and y.
+  for (size_t a = arms.size(); a-- > 0;)
+    Join(sheet, arms[a], arms.size() == 1 ? "theta" : fmt::format("theta{}", a + 1));
+}
+
+}  // namespace leastaction
