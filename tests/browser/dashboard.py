@@ -52,6 +52,20 @@ def swing(frequency: float = 2, amplitude: float = 1) -> np.ndarray:
     return amplitude * np.cos(frequency * TIMES) + noise
 
 
+def ringing(times: np.ndarray, rate: float, ratio: float, seed: int = 0) -> np.ndarray:
+    """A damped motion with a little noise: x'' + 2 ratio rate x' + rate**2 x = 0."""
+    noise = np.random.default_rng(seed).normal(0, 1e-3, times.size)
+    return np.exp(-ratio * rate * times) * np.cos(rate * np.sqrt(1 - ratio**2) * times) + noise
+
+
+def numbers(place: Locator) -> list[float]:
+    """The typeset numbers in a part of the page, without their errors."""
+    expect(place).to_be_visible()
+    pattern = r"\(?(-?[\d.]+)(?: \\pm [\d.]+)?\)?(?:\\times 10\^\{(-?\d+)\})?"
+    found = (re.fullmatch(pattern, x) for x in place.locator("annotation").all_text_contents())
+    return [float(f"{number[1]}e{number[2] or 0}") for number in found if number]
+
+
 class Dashboard:
     def __init__(self, page: Page, server: Server) -> None:
         self.page, self.server = page, server
@@ -90,6 +104,13 @@ class Dashboard:
 
     def role(self, column: str) -> Locator:
         return self.page.get_by_label(f"Role of {column}", exact=True)
+
+    def choose(self, channel: str, role: str) -> None:
+        """Gives a channel a role, even if it is folded away."""
+        if not self.role(channel).is_visible():
+            self.page.locator(".left-out > summary").click()
+        self.role(channel).select_option(label=role)
+        self.settle()
 
     @property
     def status(self) -> Locator:
@@ -130,6 +151,17 @@ class Dashboard:
         self.settle()
         chart = self.page.get_by_role("img", name=label)
         return np.array(chart.evaluate("chart => chart.plot.data"), dtype=float)
+
+    def is_shaded(self, label: str, time: float) -> bool:
+        """Whether a chart has a background at a time, judged by its faintest pixel there."""
+        self.settle()
+        script = """({ plot }, time) => {
+          const { ctx, bbox } = plot;
+          const x = plot.valToPos(time, "x", true);
+          const { data } = ctx.getImageData(x - 2, bbox.top + 1, 5, bbox.height - 2);
+          return data.every((value, i) => i % 4 < 3 || value > 0);
+        }"""
+        return self.page.get_by_role("img", name=label).evaluate(script, time)
 
     def overflow(self) -> int:
         """By how many pixels the page is wider than the window."""

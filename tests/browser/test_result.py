@@ -46,14 +46,10 @@ def test_the_verdict_coefficients_and_residuals_are_those_of_the_job(dashboard, 
     assert np.nanstd(residuals[fitted]) == approx(0.005, rel=0.3)
 
 
-def test_the_held_out_part_is_shaded_and_the_phase_portrait_drawn(page, result):
-    shaded = """(chart, time) => {
-      const { ctx, bbox } = chart.plot;
-      return ctx.getImageData(chart.plot.valToPos(time, "x", true), bbox.top + 2, 1, 1).data[3] > 0;
-    }"""
-    chart = page.get_by_role("img", name="theta1: data and model")
+def test_the_held_out_part_is_shaded_and_the_phase_portrait_drawn(dashboard, page, result):
     start = result["traces"][0]["validationStart"]
-    assert [chart.evaluate(shaded, start + offset) for offset in (-0.3, 0.3)] == [False, True]
+    shaded = [dashboard.is_shaded("theta1: data and model", start + x) for x in (-0.3, 0.3)]
+    assert shaded == [False, True]
 
     # The model's path is the only orange thing on the canvas.
     orange = """({ plot: { ctx } }) => ctx.getImageData(0, 0, ctx.canvas.width, ctx.canvas.height)

@@ -44,7 +44,7 @@ def test_chosen_files_are_runs_of_one_system(dashboard, page, tmp_path):
 def test_a_column_that_is_left_out_stays_out_of_the_fit(dashboard):
     dashboard.drop({"two.csv": csv({"t": TIMES, "x": swing(2), "y": swing(3.3)})})
     expect(dashboard.card("Traces").get_by_role("img")).to_have_count(2)
-    dashboard.role("x").select_option("Left out")
+    dashboard.choose("x", "Ignore")
     expect(dashboard.card("Traces").get_by_role("img")).to_have_count(1)
     dashboard.fit()
     assert len(dashboard.latex("Equations of motion")) == 1
@@ -55,9 +55,8 @@ def test_columns_can_be_made_a_velocity_and_a_force(dashboard):
     # With mass 2 and stiffness 8, this motion needs the force 2 x'' + 8 x.
     x, v = swing(2) + 0.5 * np.cos(5 * TIMES), -2 * np.sin(2 * TIMES) - 2.5 * np.sin(5 * TIMES)
     dashboard.drop({"driven.csv": csv({"t": TIMES, "x": x, "b": v, "c": -21 * np.cos(5 * TIMES)})})
-    dashboard.role("c").select_option("Force on x")
-    dashboard.role("b").select_option("Velocity of x")
-    dashboard.settle()
+    dashboard.choose("c", "Force on x")
+    dashboard.choose("b", "Velocity of x")
     dashboard.fit()
     expect(dashboard.card("How the files were read")).to_contain_text("Velocity (x)")
     assert dashboard.coefficient("x^{2}") == approx(-4, rel=0.02)

@@ -6,13 +6,13 @@ import pytest
 from playwright.sync_api import expect
 
 
-def tab_to(page, target):
+def tab_to(page, target, key="Tab"):
     expect(target).to_be_visible()
     target = target.element_handle()
     for _ in range(60):
         if target.evaluate("e => e === document.activeElement"):
             return
-        page.keyboard.press("Tab")
+        page.keyboard.press(key)
     pytest.fail("the Tab key does not reach it")
 
 
@@ -26,7 +26,7 @@ def test_the_keyboard_alone_goes_from_an_example_to_a_forecast(dashboard, page):
         page.keyboard.press(key)
         expect(dashboard.card("Traces").get_by_role("img")).to_have_count(traces)
         expect(menu).to_be_focused()
-    tab_to(page, dashboard.button("Start fit"))
+    tab_to(page, dashboard.button("Start fit"), "Shift+Tab")
     page.keyboard.press("Enter")
     dashboard.wait_for_end()
 
@@ -45,7 +45,7 @@ def test_nothing_overflows_a_narrow_screen(dashboard, page):
     dashboard.open()
     page.get_by_role("button", name="Double pendulum").click()
     expect(dashboard.card("Traces")).to_be_visible()
-    page.get_by_text("Reading options").click()
+    page.get_by_text("Reading options", exact=True).click()
     assert dashboard.overflow() == 0
     dashboard.fit()
     assert dashboard.overflow() == 0

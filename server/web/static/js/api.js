@@ -99,5 +99,9 @@ export const deleteJob = (id) => call("DELETE", jobPath(id));
 /** @type {(source: Api.ModelSource, start: object) => Promise<Api.Forecast>} */
 export const predict = (source, start) => call("POST", "predict", { source, ...start });
 
+/** @type {(source: Api.ModelSource | {modelFile: string}, datasetId: string, read: Api.Options) => Promise<Api.Score>} */
+export const score = (source, datasetId, readOptions) =>
+  call("POST", "score", { source, datasetId, readOptions });
+
 /** @type {(source: Api.ModelSource, format: string) => Promise<{text: string}>} */
 export const exportModel = (source, format) => call("POST", "export", { source, format });

@@ -7,6 +7,9 @@ import { rounded } from "./format.js";
 /** @typedef {import("uplot").AlignedData} Data */
 /** @typedef {{label: string, colour: string, values: Api.Double[], dots?: boolean}} Line */
 
+const FEW_POINTS = 60;
+const SHORTEST_DRAG_PX = 5;
+
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 
 /** A colour of base.css, looked up at each drawing. @param {string} name */
@@ -73,13 +76,15 @@ export const drawable = (values) =>
 export const key = (...entries) =>
   box("key", ...entries.map(([name, label]) => element("span", { class: `key-${name}` }, label)));
 
-/** @param {Plot} plot @param {number} start */
-function shadeFrom(plot, start) {
+/** @param {Plot} plot @param {string} name A colour. @param {number} from @param {number} to */
+function shade(plot, name, from, to) {
   const { left, top, width, height } = plot.bbox;
-  const x = Math.min(Math.max(plot.valToPos(start, "x", true), left), left + width);
+  const [start, end] = [from, to].map((time) =>
+    Math.min(Math.max(plot.valToPos(time, "x", true), left), left + width),
+  );
   plot.ctx.save();
-  plot.ctx.fillStyle = colour("held-out")();
-  plot.ctx.fillRect(x, top, left + width - x, height);
+  plot.ctx.fillStyle = colour(name)();
+  plot.ctx.fillRect(start, top, end - start, height);
   plot.ctx.restore();
 }
 
@@ -100,9 +105,13 @@ function aboutZero(_, least, most) {
  * @param {number[]} chart.times
  * @param {Line[]} chart.lines
  * @param {boolean} [chart.residual] Makes it a low strip about zero.
+ * @param {boolean} [chart.band] Fills the space between the first two lines.
  * @param {number} [chart.heldOutFrom]
+ * @param {Api.Window[]} [chart.cuts]
+ * @param {(from: number, to: number) => void} [chart.onDrag] Takes the place of the zoom.
  */
-export function timeChart({ title, label, group, times, lines, residual, heldOutFrom }) {
+export function timeChart({ title, label, group, times, lines, ...extras }) {
+  const { residual, band, heldOutFrom, cuts = [], onDrag } = extras;
   const readout = element("span", { class: "readout", "aria-hidden": "true" });
   /** @param {Plot} plot */
   const showValues = ({ cursor: { idx } }) => {
@@ -112,9 +121,25 @@ export function timeChart({ title, label, group, times, lines, residual, heldOut
     ];
     readout.textContent = typeof idx === "number" ? values(idx).join(" · ") : "";
   };
+  /** @param {Plot} plot */
+  const shadeStretches = (plot) => {
+    if (heldOutFrom !== undefined) shade(plot, "held-out", heldOutFrom, Infinity);
+    for (const cut of cuts) shade(plot, "cut", cut.fromSeconds, cut.toSeconds);
+  };
+  /** @param {Plot} plot */
+  const reportDrag = (plot) => {
+    const { left, width } = plot.select;
+    if (width < SHORTEST_DRAG_PX) return;
+    onDrag?.(plot.posToVal(left, "x"), plot.posToVal(left + width, "x"));
+  };
   const series = lines.map((line) => {
     const stroke = colour(line.colour);
-    const points = { show: line.dots ?? false, size: 3, width: 0, fill: stroke };
+    const points = {
+      show: line.dots ?? false,
+      size: times.length < FEW_POINTS ? 6 : 3,
+      width: 0,
+      fill: stroke,
+    };
     return { stroke, points, width: line.dots ? 0 : 1.4 };
   });
   /** @type {import("uplot").Axis} */
@@ -125,10 +150,17 @@ export function timeChart({ title, label, group, times, lines, residual, heldOut
     series: [{}, ...series],
     scales: { x: { time: false }, y: residual ? { range: aboutZero } : {} },
     axes: [axis({ size: 22 }), axis({ size: 54, space: 24, ...(residual && ends) })],
-    cursor: { y: false, sync: { key: group }, points: { show: false } },
+    bands: band ? [{ series: [2, 1], fill: colour(lines[0].colour) }] : [],
+    cursor: {
+      y: false,
+      sync: { key: group },
+      points: { show: false },
+      drag: { setScale: !onDrag },
+    },
     hooks: {
       setCursor: [showValues],
-      drawClear: heldOutFrom === undefined ? [] : [(plot) => shadeFrom(plot, heldOutFrom)],
+      setSelect: [reportDrag],
+      drawClear: [shadeStretches],
     },
   };
   const chart = new Chart(label, options, [times, ...lines.map((line) => drawable(line.values))]);

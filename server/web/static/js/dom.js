@@ -45,6 +45,29 @@ export const hint = (...children) => element("p", { class: "hint" }, ...children
 export const card = (title, ...children) =>
   element("section", { class: "card", "aria-label": title }, element("h2", {}, title), ...children);
 
+/** @param {string} summary @param {Child[]} children */
+export const fold = (summary, ...children) =>
+  element("details", {}, element("summary", {}, summary), ...children);
+
+/**
+ * A judgement in the colour of its status, with its figures beside it.
+ * @param {string} label
+ * @param {string} status
+ * @param {Child[]} text
+ * @param {string[][]} figures Each is a name and a value.
+ */
+export function verdictCard(label, status, text, figures) {
+  const entries = figures.map(([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+  );
+  return element(
+    "section",
+    { class: "card verdict", "aria-label": label, "data-status": status },
+    element("div", {}, ...text),
+    element("dl", {}, ...entries),
+  );
+}
+
 /** @param {string} label @param {EventListener} click */
 export const button = (label, click) => element("button", { type: "button", click }, label);
 
@@ -65,7 +88,7 @@ export const problem = (error) =>
 export const select = (choices) =>
   element("select", {}, ...choices.map(([value, label]) => element("option", { value }, label)));
 
-/** @param {string[]} headings @param {Child[][]} rows */
+/** @param {Child[]} headings @param {Child[][]} rows */
 export function table(headings, rows) {
   const head = element("tr", {}, ...headings.map((text) => element("th", { scope: "col" }, text)));
   const body = rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell))));

@@ -16,6 +16,10 @@ export const percent = (share) => `${rounded(100 * Number(share), 2)}\u00a0%`;
 export const counted = (count, noun) =>
   `${Number(count).toLocaleString("en")} ${noun}${Number(count) === 1 ? "" : "s"}`;
 
+/** @param {Api.Window} window */
+export const stretch = ({ fromSeconds, toSeconds }) =>
+  `${rounded(fromSeconds, 4)} to ${rounded(toSeconds, 4)} s`;
+
 /** @param {string} time */
 export const when = (time) =>
   new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

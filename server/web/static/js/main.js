@@ -1,7 +1,8 @@
-// Shows the page that the address names: /jobs/ID, or else the start page.
+// Shows the page that the address names: /jobs/ID, /?score, or else the start page.
 import { box, fill, find, go } from "./dom.js";
 import { showJob } from "./job/page.js";
 import { refreshJobs } from "./job_list.js";
+import { showScore } from "./score/page.js";
 import { showStart } from "./start/page.js";
 import { offerTokenChange } from "./token.js";
 
@@ -16,8 +17,11 @@ function show() {
   const page = box("stack");
   fill(main, page);
   const id = location.pathname.match(/^\/jobs\/([^/]+)/)?.[1];
+  const query = new URLSearchParams(location.search);
+  const scored = { jobId: query.get("score") ?? "", frontSize: Number(query.get("size")) || 0 };
   if (id) showJob(page, id, visit.signal);
-  else showStart(page, new URLSearchParams(location.search).get("job"), visit.signal);
+  else if (query.has("score")) showScore(page, scored, visit.signal);
+  else showStart(page, query, visit.signal);
   refreshJobs();
 }
 

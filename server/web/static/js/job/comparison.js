@@ -4,6 +4,7 @@ import { key, overTime, timeChart } from "../chart.js";
 import { box, card, element, hint, showLatest } from "../dom.js";
 import { quantity } from "../format.js";
 import { runMenu } from "../reading.js";
+import { forcingCaveats } from "./forcing.js";
 import { phasePortrait } from "./phase.js";
 
 /** @typedef {import("./result.js").Pick} Pick */
@@ -35,14 +36,13 @@ async function modelCurves({ times, curves, validationStart }, { model, source }
     durationSeconds,
     stepSeconds,
   });
-  const forced = model.coordinates.some(({ force }) => force);
   return {
     positions: forecast.positions.map(({ values }) =>
       times.map((time) => interpolate(values, (time - times[first]) / stepSeconds)),
     ),
     note: [
       "This forecast starts from one measured state, so its noise adds to the error.",
-      forced ? "It has no applied force, though the recording had one." : "",
+      ...forcingCaveats(model),
       forecast.endedEarly && `It ended early: ${forecast.endedEarly}`,
     ].join(" "),
   };
@@ -97,11 +97,7 @@ export function comparisonView(traces) {
     });
   }
 
-  const colours = key(
-    ["data", "data"],
-    ["model", "model"],
-    ["held-out", "free forecast"],
-  );
+  const colours = key(["data", "data"], ["model", "model"], ["held-out", "free forecast"]);
   return {
     node: card("Data against forecast", box("row tools", colours, menu), place),
     /** @param {Pick} next */

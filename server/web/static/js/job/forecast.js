@@ -1,8 +1,9 @@
 // A forecast from a start state that the user types.
 import { predict } from "../api.js";
 import { overTime, timeChart } from "../chart.js";
-import { box, card, element, hint, notes, saveButton, showLatest } from "../dom.js";
+import { box, card, element, fill, hint, notes, saveButton, showLatest } from "../dom.js";
 import { quantity, rounded } from "../format.js";
+import { forcingCaveats } from "./forcing.js";
 
 /** @param {Node | string} title @param {string} name @param {Api.Double | undefined} value */
 function numberField(title, name, value) {
@@ -38,7 +39,7 @@ function forecastCharts(forecast, coordinates) {
     }),
   );
   const ends = coordinates.map(
-    ({ name }, i) => `${name} = ${rounded(positions[i].values.at(-1) ?? NaN, 5)}`,
+    ({ symbol }, i) => `${symbol} = ${rounded(positions[i].values.at(-1) ?? NaN, 5)}`,
   );
   const last = `At t = ${rounded(times.at(-1) ?? 0, 5)} s, ${ends.join(", ")}.`;
   const save = saveButton("forecast.csv", () => asCsv(forecast, coordinates));
@@ -73,7 +74,7 @@ export function forecastView({ traces, ranges }, coordinates) {
         q <= range.maxPosition &&
         v >= range.minVelocity &&
         v <= range.maxVelocity;
-      return within ? [] : [coordinates[i].name];
+      return within ? [] : [coordinates[i].symbol];
     });
     const warnings = [
       outside.length > 0 &&
@@ -102,14 +103,14 @@ export function forecastView({ traces, ranges }, coordinates) {
     ...[...positions, ...velocities, duration].map(({ node }) => node),
     element("button", { class: "primary" }, "Forecast"),
   );
-  const forced = coordinates.some(({ force }) => force);
-  const caveat =
-    forced && hint("The recording was driven, but this forecast has no applied force.");
+  const caveat = element("div");
   return {
     node: card("Forecast from a start state", caveat, form, place),
     /** @param {import("./result.js").Pick} pick */
     update(pick) {
       source = pick.source;
+      const caveats = forcingCaveats(pick.model);
+      fill(caveat, caveats.length > 0 && hint(caveats.join(" ")));
       const start = asked;
       if (start) show(() => run(start));
     },

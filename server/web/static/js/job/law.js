@@ -1,6 +1,9 @@
 // A model as mathematics: its formulas, and its coefficients with their errors.
-import { box, element, hint, table } from "../dom.js";
-import { math, percent, withError } from "../format.js";
+import { box, element, fold, hint, table } from "../dom.js";
+import { math, counted, percent, rounded, withError } from "../format.js";
+import { forceSymbol, numbersOf } from "./numbers.js";
+
+const MOST_SENSORS = 2;
 
 /** @param {string} latex */
 const formula = (latex) => box("formula scrolls", math(`\\displaystyle ${latex}`));
@@ -8,6 +11,44 @@ const formula = (latex) => box("formula scrolls", math(`\\displaystyle ${latex}`
 /** @param {string} title @param {Node[]} children */
 const part = (title, ...children) =>
   element("div", { role: "group", "aria-label": title }, element("h3", {}, title), ...children);
+
+/** What the short symbols stand for. @param {Api.Model} model */
+function legend({ coordinates }) {
+  const lines = coordinates
+    .filter(({ name, symbol }) => symbol !== name)
+    .map(({ name, header, latex }) =>
+      element("p", {}, math(latex), ` is ${name}`, header && `, from “${header}”`),
+    );
+  return lines.length > 0 && part("Symbols", ...lines);
+}
+
+/** @param {Api.Model} model */
+function forces(model) {
+  const lines = model.forceFormulas.flatMap(({ text, latex }, i) =>
+    text === "0" ? [] : formula(`${forceSymbol(model, model.coordinates[i].name)} = ${latex}`),
+  );
+  return lines.length > 0 && part("Applied forces", ...lines);
+}
+
+/** @param {Api.Model} model */
+function inputs(model) {
+  const rows = model.inputs.map(({ name, header, symbol, unit, delaySeconds, held }) => [
+    symbol + (unit && ` (${unit})`),
+    header || name,
+    delaySeconds ? `${rounded(delaySeconds)} s` : "none",
+    held ? "held" : "smooth",
+  ]);
+  const headings = ["Symbol", "Column", "Delay", "Between rows"];
+  return rows.length > 0 && part("Inputs", table(headings, rows));
+}
+
+/** @param {Api.Model} model */
+function sensors(model) {
+  const parts = model.sensors.map((each) =>
+    part(`Column ${each.header}`, formula(each.formula.latex)),
+  );
+  return parts.length > MOST_SENSORS ? [fold(counted(parts.length, "sensor"), ...parts)] : parts;
+}
 
 /** @param {Api.Model} model */
 export function lawView(model) {
@@ -24,7 +65,10 @@ export function lawView(model) {
     "law stack tight",
     lagrangian,
     part("Friction", friction),
-    ...model.sensors.map((sensor) => part(`Column ${sensor.header}`, formula(sensor.formula.latex))),
+    forces(model),
+    legend(model),
+    inputs(model),
+    ...sensors(model),
     equations.length > 0 && part("Equations of motion", ...equations),
     conserved.length > 0 && element("details", {}, summary, ...conserved),
   );
@@ -39,27 +83,12 @@ function errorBar(share, widest) {
 
 /** @param {Api.Model} model */
 export function coefficientsView(model) {
-  const entries = [
-    ...model.terms.map((term) => ({
-      place: math(term.dissipative ? "R" : "L"),
-      name: math(term.shape.latex),
-      value: term.coefficient,
-      error: Number(term.standardError),
-      fixed: term.fixed,
-    })),
-    ...model.constants.map(({ value, standardError }) => ({
-      place: "",
-      name: "inner constant",
-      value,
-      error: Number(standardError),
-      fixed: false,
-    })),
-  ];
+  const entries = numbersOf(model);
   const shares = entries.map(({ value, error }) => Math.abs(error / value));
   const widest = Math.min(1, Math.max(...shares.filter(Number.isFinite)));
-  const rows = entries.map(({ place, name, value, error, fixed }, i) => [
-    place,
-    name,
+  const rows = entries.map(({ place, shape, value, error, fixed }, i) => [
+    place && math(place),
+    shape ? math(shape.latex) : "inner constant",
     math(withError(value, error)),
     shares[i] > 0 && Number.isFinite(shares[i])
       ? errorBar(shares[i], widest)

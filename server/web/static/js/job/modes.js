@@ -27,6 +27,8 @@ export function modesView({ modes, rest }, coordinates) {
     rows.length > 0 && table(["Mode", "Frequency (Hz)", "Period (s)", "Damping ratio", "Q"], rows),
     places.length > 0 && box("row", element("span", { class: "muted" }, "Rest"), ...places),
     modes.some((mode) => mode.equivalentDamping) &&
-      hint("Dry or quadratic friction has no one damping ratio; this is at the recorded amplitudes."),
+      hint(
+        "Dry or quadratic friction has no one damping ratio; this is at the recorded amplitudes.",
+      ),
   );
 }

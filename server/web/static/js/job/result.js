@@ -1,13 +1,16 @@
 // A result: the verdict, and every view of the model that is picked from the front.
-import { box, card, element, fill, hint, notes } from "../dom.js";
+import { box, card, element, fill, hint, notes, verdictCard } from "../dom.js";
 import { percent, rounded, words } from "../format.js";
 import { readingView } from "../reading.js";
 import { comparisonView } from "./comparison.js";
+import { cutsView } from "./cuts.js";
+import { decayView } from "./decay.js";
 import { exportView } from "./export.js";
 import { forecastView } from "./forecast.js";
 import { frontView } from "./front.js";
 import { coefficientsView, lawView } from "./law.js";
 import { modesView } from "./modes.js";
+import { runsView } from "./runs.js";
 
 /** @typedef {{model: Api.Model, source: Api.ModelSource}} Pick */
 
@@ -29,21 +32,8 @@ function verdictView({ verdict, reason, validation, ...result }) {
       ["Forecast holds", `${horizonIsLowerBound ? "≥ " : ""}${rounded(horizonSeconds, 2)} s`],
     );
   }
-  const entries = figures.map(([name, value]) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
-  );
-  return element(
-    "section",
-    { class: "card verdict", "aria-label": "Verdict", "data-status": verdict },
-    element(
-      "div",
-      {},
-      element("h2", {}, words(verdict)),
-      element("p", {}, reason),
-      notes(result.notes),
-    ),
-    element("dl", {}, ...entries),
-  );
+  const text = [element("h2", {}, words(verdict)), element("p", {}, reason), notes(result.notes)];
+  return verdictCard("Verdict", verdict, text, figures);
 }
 
 /** @param {string} jobId @param {Api.Result} result @param {Api.Model} chosen */
@@ -61,7 +51,9 @@ function modelViews(jobId, result, chosen) {
     const title = other ? `The model of size ${size}` : (MODEL_TITLES[result.verdict] ?? "Model");
     const caveat = other && hint("The verdict is about the chosen model, not this one.");
     front.update(result.front, size);
-    fill(law, card(title, caveat, lawView(model)));
+    const query = new URLSearchParams({ score: jobId, ...(other && { size: String(size) }) });
+    const link = element("a", { href: `/?${query}` }, "Score it on other recordings");
+    fill(law, card(title, caveat, lawView(model), box("row", link)));
     fill(coefficients, card("Coefficients", coefficientsView(model)));
     const source = { jobId, frontSize: other?.size ?? 0 };
     for (const view of [comparison, forecast, exports]) view?.update({ model, source });
@@ -70,12 +62,14 @@ function modelViews(jobId, result, chosen) {
   pick(result.front.find((member) => member.chosen)?.size ?? 0);
   const lead = box("pair wide-left", law, front.node);
   const uses = [box("pair", coefficients, exports.node), forecast.node];
+  const decay = decayView(result.decays, chosen.coordinates);
   if (result.verdict !== "VERDICT_NO_LAW") {
-    return [lead, modesView(result, chosen.coordinates), comparison?.node, ...uses];
+    const modes = modesView(result, chosen.coordinates);
+    return [lead, modes, runsView(result.runs), comparison?.node, decay, ...uses];
   }
   // The traces show what went wrong. The model would only mislead, so it is folded away.
   const summary = element("summary", {}, "Show the best attempt");
-  return [comparison?.node, element("details", {}, summary, box("stack", lead, ...uses))];
+  return [comparison?.node, decay, element("details", {}, summary, box("stack", lead, ...uses))];
 }
 
 /** @param {Api.Job} job @param {Api.Result} result */
@@ -85,6 +79,7 @@ export function resultView(job, result) {
     "stack",
     verdictView(result),
     ...(model ? modelViews(job.id, result, model) : [hint("The search reached no model.")]),
+    cutsView(job.id, result),
     reading && card("How the files were read", readingView(reading)),
   );
 }

@@ -9,6 +9,8 @@ import { box, element, select } from "../dom.js";
  * @property {string} flag
  * @property {"number" | "digits" | "list" | "checkbox"} [kind] Text, if there is none.
  * @property {[string, string]} [pair] For a list of A=B, the API's names of A and B.
+ * @property {string} [prefix] Makes B the name of an enum's value, as MEASURE_ does of "rate".
+ * @property {string} [part] For a number within a message, its name there.
  * @property {[string, string][]} [choices]
  * @property {string} [example]
  */
@@ -17,9 +19,29 @@ import { box, element, select } from "../dom.js";
 export const READ_FIELDS = [
   { name: "time", label: "Time column", flag: "--time" },
   { name: "dt", label: "Seconds between rows", flag: "--dt", kind: "number" },
+  { name: "timeUnit", label: "Time unit", flag: "--time-unit" },
+  {
+    name: "window",
+    part: "fromSeconds",
+    label: "Window from (s)",
+    flag: "--window",
+    kind: "number",
+  },
+  { name: "window", part: "toSeconds", label: "Window to (s)", flag: "--window", kind: "number" },
   { name: "trial", label: "Trial column", flag: "--trial" },
   { name: "coordinates", label: "Coordinates", flag: "--coordinates", kind: "list" },
   { name: "angles", label: "Angles", flag: "--angles", kind: "list" },
+  {
+    name: "sensors",
+    label: "Sensors",
+    flag: "--sensor",
+    kind: "list",
+    pair: ["column", "measure"],
+    prefix: "MEASURE_",
+    example: "column=rate",
+  },
+  { name: "inputs", label: "Inputs", flag: "--input", kind: "list" },
+  { name: "ignore", label: "Ignored columns", flag: "--ignore", kind: "list", example: "none" },
   { name: "velocities", label: "Velocities", flag: "--velocities", kind: "list", example: "none" },
   {
     name: "forces",
@@ -101,7 +123,7 @@ function control({ kind, choices, example }) {
 }
 
 /** @param {Field} field @param {string} text */
-function parse({ kind, pair, choices }, text) {
+function parse({ kind, pair, prefix, choices }, text) {
   if (kind === "number") return Number(text);
   if (kind === "digits") return text || "0";
   if (kind !== "list") return choices ? text : text.trim();
@@ -109,14 +131,19 @@ function parse({ kind, pair, choices }, text) {
   if (!pair) return items;
   return items.map((item) => {
     const [left, ...right] = item.split("=");
-    return { [pair[0]]: left.trim(), [pair[1]]: right.join("=").trim() };
+    const value = right.join("=").trim();
+    return { [pair[0]]: left.trim(), [pair[1]]: prefix ? prefix + value.toUpperCase() : value };
   });
 }
 
 /** @param {Field} field @param {unknown} value */
-function print({ pair }, value) {
+function print({ pair, prefix, part }, value) {
+  if (part) return String(/** @type {Api.Options | undefined} */ (value)?.[part] ?? "");
   if (!Array.isArray(value)) return String(value || "");
-  return value.map((item) => (pair ? pair.map((name) => item[name]).join("=") : item)).join(", ");
+  if (!pair) return value.join(", ");
+  const right = (/** @type {string} */ text) =>
+    prefix ? text.replace(prefix, "").toLowerCase() : text;
+  return value.map((item) => `${item[pair[0]]}=${right(item[pair[1]])}`).join(", ");
 }
 
 /** A folded group of fields, whose values are one of the API's messages. */
@@ -134,11 +161,17 @@ export class FieldGroup {
 
   /** @returns {Api.Options} */
   get() {
-    const values = this.entries.map(({ field, input }) => [
-      field.name,
-      field.kind === "checkbox" && "checked" in input ? input.checked : parse(field, input.value),
-    ]);
-    return Object.fromEntries(values);
+    /** @type {Api.Options} */
+    const options = {};
+    for (const { field, input } of this.entries) {
+      const { name, kind, part } = field;
+      const value =
+        kind === "checkbox" && "checked" in input ? input.checked : parse(field, input.value);
+      if (!part) options[name] = value;
+      // Even an empty window would turn the automatic cuts off.
+      else if (input.value) options[name] = { ...Object(options[name]), [part]: value };
+    }
+    return options;
   }
 
   /** Changes the fields that `options` has. @param {Api.Options} options */

@@ -1,6 +1,7 @@
 // The start page: takes files or an example, and then shows the form for a fit.
 import { deleteDataset, getJob, send, upload } from "../api.js";
-import { box, button, element, fill, hint, showLatest } from "../dom.js";
+import { box, element, fill, hint, showLatest } from "../dom.js";
+import { dropZone } from "../drop.js";
 import { setupForm } from "./setup.js";
 
 const EXAMPLES = [
@@ -14,46 +15,12 @@ async function exampleFiles(name) {
   return [new File([await (await send(`/examples/${name}`)).blob()], name)];
 }
 
-/** Takes files from a picker, or dropped anywhere on the page.
- * @param {(files: File[]) => void} onFiles
- * @param {AbortSignal} signal
- */
-function dropZone(onFiles, signal) {
-  /** @param {FileList | null | undefined} files */
-  const take = (files) => files?.length && onFiles([...files]);
-  const picker = element("input", { type: "file", multiple: true, hidden: true });
-  picker.onchange = () => {
-    take(picker.files);
-    picker.value = "";
-  };
-  const zone = box(
-    "drop",
-    element("strong", {}, "Drop recordings here"),
-    hint(
-      "Text tables, such as CSV, with a column for each coordinate. Several files are runs of one system.",
-    ),
-    button("Choose files", () => picker.click()),
-    picker,
-  );
-  /** @param {DragEvent} event */
-  function onDrag(event) {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    zone.classList.toggle("over", event.type === "dragover");
-    if (event.type === "drop") take(event.dataTransfer.files);
-  }
-  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-    addEventListener(type, onDrag, { signal });
-  }
-  return zone;
-}
-
 /**
  * @param {HTMLElement} page
- * @param {string | null} earlierJob The id of a job whose dataset to fit again.
+ * @param {URLSearchParams} query May name a `job` to fit again, and a window `from` and `to`.
  * @param {AbortSignal} signal Aborted when the user leaves.
  */
-export function showStart(page, earlierJob, signal) {
+export function showStart(page, query, signal) {
   document.title = "New fit · leastaction";
   const setup = box("setup");
   const show = showLatest(setup);
@@ -93,9 +60,14 @@ export function showStart(page, earlierJob, signal) {
     ),
     setup,
   );
+  const earlierJob = query.get("job");
   if (!earlierJob) return;
   show(async () => {
     const job = await getJob(earlierJob);
+    if (query.has("to")) {
+      const window = { fromSeconds: Number(query.get("from")), toSeconds: Number(query.get("to")) };
+      job.readOptions = { ...job.readOptions, window };
+    }
     return [setupForm(job.datasetId, () => {}, job)];
   });
 }

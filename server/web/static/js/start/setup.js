@@ -1,8 +1,9 @@
 // The form between an upload and a fit: the traces, the columns' roles, and the options.
 import { createJob, inspect, jobPath } from "../api.js";
 import { overTime, timeChart } from "../chart.js";
-import { box, card, element, fill, go, hint, problem } from "../dom.js";
+import { box, button, card, element, fill, go, hint, problem } from "../dom.js";
 import { quantity } from "../format.js";
+import { overviewView } from "../overview.js";
 import { readingView, runMenu } from "../reading.js";
 import { FIT_FIELDS, FieldGroup, READ_FIELDS } from "./fields.js";
 import { roleMenus } from "./roles.js";
@@ -47,7 +48,8 @@ export function setupForm(datasetId, onFit, earlier) {
   fit.set(earlier?.fitOptions ?? {});
 
   const columns = element("div", {}, hint("Reading…"));
-  const [traces, readProblem, fitProblem] = [0, 1, 2].map(() => element("div"));
+  const traces = box("stack");
+  const [readProblem, fitProblem] = [0, 1].map(() => element("div"));
   const start = element("button", { class: "primary" }, "Start fit");
   let newest = 0;
   let starting = false;
@@ -58,16 +60,48 @@ export function setupForm(datasetId, onFit, earlier) {
     for (const group of [read, fit]) group.pointOut(place.textContent ?? "");
   }
 
+  /** @param {Api.Window} [window] None brings the automatic cuts back. */
+  function setWindow(window) {
+    read.set({ window });
+    reread();
+  }
+
+  /** Keeps the fold of unused channels open, and the focus on its menu. @param {Api.Reading} reading */
+  function showChannels(reading) {
+    const focused = columns.contains(document.activeElement) && document.activeElement?.id;
+    const unfolded = columns.querySelector(".left-out[open]") !== null;
+    fill(columns, readingView(reading, roleMenus(reading, read)));
+    const menu = focused ? document.getElementById(focused) : null;
+    const leftOut = columns.querySelector(".left-out");
+    leftOut?.toggleAttribute("open", unfolded || leftOut.contains(menu));
+    menu?.focus();
+  }
+
+  /** Keeps the runs that were picked. @param {Api.Inspection} inspection */
+  function showRuns(inspection) {
+    const picked = [...traces.querySelectorAll("select")].map((menu) => menu.selectedIndex);
+    const footer = box(
+      "row",
+      hint("Drag along a run to set the window, or type it under Reading options."),
+      "window" in read.get() && button("Clear the window", () => setWindow()),
+    );
+    const whole = overviewView(inspection.reading, inspection.overviews, setWindow, footer);
+    fill(traces, whole, tracesView(inspection));
+    traces.querySelectorAll("select").forEach((menu, i) => {
+      if (!picked[i] || picked[i] >= menu.length) return;
+      menu.selectedIndex = picked[i];
+      menu.dispatchEvent(new Event("change"));
+    });
+  }
+
   async function reread() {
     const turn = ++newest;
     form.setAttribute("aria-busy", "true");
     try {
       const inspection = await inspect(datasetId, read.get());
       if (turn !== newest) return;
-      const focused = columns.contains(document.activeElement) && document.activeElement?.id;
-      fill(columns, readingView(inspection.reading, roleMenus(inspection.reading, read)));
-      if (focused) document.getElementById(focused)?.focus();
-      fill(traces, tracesView(inspection));
+      showChannels(inspection.reading);
+      showRuns(inspection);
       fill(fitProblem);
       report(readProblem);
     } catch (error) {
@@ -108,8 +142,8 @@ export function setupForm(datasetId, onFit, earlier) {
   reading.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target instanceof HTMLInputElement) event.preventDefault();
   });
-  const fitting = card("Fit", fit.node, fitProblem, box("row", start));
-  const form = element("form", { class: "pair", submit }, box("stack", reading, fitting), traces);
+  const fitting = card("Fit", box("row", start), fitProblem, fit.node);
+  const form = element("form", { class: "pair", submit }, box("stack", fitting, reading), traces);
   // A browser cannot point at a bad value in a folded group.
   form.addEventListener("invalid", () => (read.node.open = fit.node.open = true), true);
   reread();
