@@ -77,12 +77,14 @@ std::string RenderResult(const v1::Result& result, bool details) {
   if (result.has_model() && (details || !lawless))
     out += (lawless ? "The best attempt, which is not to be trusted:\n" : "") +
            RenderLaw(result, details);
-  out += Entry("Verdict",
-               Upper(EnumWords(v1::Verdict_Name(result.verdict()))) + ". " + result.reason()) +
+  out += Entry("Verdict", Upper(EnumWords(v1::Verdict_Name(result.verdict()))) + ". " +
+                              Shortened(result.reason(), result.model())) +
          Evidence(result);
-  if (details)
-    return out + Derived(result) + Notes(result.notes()) + RenderReading(result.reading());
-  return out + BriefReading(result.reading()) + Notes(result.notes());
+  std::string notes;
+  for (const std::string& note : result.notes())
+    notes += Entry("Note", Shortened(note, result.model()));
+  if (details) return out + Derived(result) + notes + RenderReading(result.reading());
+  return out + BriefReading(result.reading()) + notes;
 }
 
 std::string RenderJob(const v1::Job& job, bool details) {

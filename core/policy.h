@@ -65,8 +65,8 @@ inline constexpr double kLeastDrive = 0.02;
 inline constexpr double kDriveLeaves = 0.5;
 inline constexpr double kDriveWander = 0.06;
 inline constexpr double kLeastDrivenDecay = 1;
-// An input has a delay if that leaves at most this share of the weak form's loss.
-inline constexpr double kDelayLeaves = 0.8;
+// An input may act, or has a delay, if that leaves at most this share of the loss.
+inline constexpr double kInputLeaves = 0.8;
 
 // ---- Noise
 
@@ -101,6 +101,9 @@ inline constexpr int kChainPeriods = 27;
 // which costs only precision; faint disturbances would make a chain's error bars too small.
 inline constexpr double kChainDeviations = 2;
 
+// Under an input, chains are used while their misfit is at most this many times that of their
+// parts: a fit of short stretches forecasts a free run less well.
+inline constexpr double kDrivenRise = 25;
 // Chains whose misfit is up to this many times that of their parts may only lack a term.
 inline constexpr double kMendableRise = 30;
 // Motion has died away once it stays under this share of its range, or near the noise.
@@ -123,6 +126,10 @@ inline constexpr double kOtherFrictionPrice = 0.42;
 // Friction on a sum of velocities, or that depends on the position, is rare.
 inline constexpr double kRareFrictionPrice = 0.7;
 inline constexpr double kSelfExcitationPrice = 1.2;
+// What was recorded as a drive most likely acts.
+inline constexpr double kInputPrice = 0.5;
+// With one coordinate, a mass that varies is the same as a bent sensor, and far less likely.
+inline constexpr double kVaryingMassPrice = 0.8;
 // A slightly bent sensor is a little likelier than one more term of the law.
 inline constexpr double kSensorPrice = 0.8;
 // A sine beside its cosine is no new idea, only an offset of the angle.
@@ -155,6 +162,9 @@ inline constexpr double kMaterialError = 0.015;
 // calls for no term, as long as it is under the second share of the motion in one period.
 inline constexpr double kModelErrorMargin = 3;
 inline constexpr double kImmaterialError = 0.004;
+// Each derivative that a sensor takes makes a third harmonic this many times larger, and so what is
+// immaterial too.
+inline constexpr double kHarmonicGain = 3;
 // To first order, a revision is trusted only while it changes no mass by more than this factor.
 inline constexpr double kTrustedMassChange = 2;
 // A sensor may bend by this share of the motion. More would pass for a nonlinear law.

@@ -40,7 +40,8 @@ std::vector<Term*> PhysicalForces(const std::vector<Term*>& terms, const Motion&
 double ChooseScale(const std::vector<Term*>& terms, uint32_t part, const Motion& motion,
                    const Prior& prior) {
   for (Term* term : terms) {
-    if (term->kind != TermKind::kForce || !prior.Requires(*term)) continue;
+    if (term->kind != TermKind::kForce || CoordinatesIn(term->shape, Quantity::kForce) == 0)
+      continue;
     // A force that was recorded with the opposite sign keeps that sign, and the masses theirs.
     term->fixed = true;
     return 1 / std::abs(term->coefficient);

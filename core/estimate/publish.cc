@@ -75,12 +75,12 @@ Model Shifted(Model model, const Series& zeros) {
   return model;
 }
 
-Model WithColumnZeros(Model model) {
+Model WithColumnZeros(Model model, bool all) {
   Series zeros(model.size());
   std::erase_if(model.terms, [&](const Term& term) {
-    if (term.kind != TermKind::kSensor || !term.shape.is_constant() ||
-        model.coordinates[term.column].derived)
-      return false;
+    if (term.kind != TermKind::kSensor || !term.shape.is_constant()) return false;
+    const Coordinate& coordinate = model.coordinates[term.column];
+    if (coordinate.measure != Measure::kPosition || (coordinate.derived && !all)) return false;
     zeros[term.column] = term.coefficient;
     if (term.standard_error > 0)
       model.constants.push_back({std::abs(term.coefficient), term.standard_error});

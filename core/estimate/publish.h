@@ -10,7 +10,8 @@ namespace leastaction {
 Model Shifted(Model model, const Series& zeros);
 
 // A coordinate that is a column keeps that column's zero, so its sensor's zero moves into the law.
-Model WithColumnZeros(Model model);
+// With `all`, so does that of a coordinate which is made of columns.
+Model WithColumnZeros(Model model, bool all = false);
 
 // That, and with its forces, inputs and sensors in their own fields, and only L and R among its
 // terms.

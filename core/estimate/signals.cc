@@ -11,6 +11,18 @@ std::vector<Variable> SignalsOf(const Motion& motion) {
   return signals;
 }
 
+bool MovesUnseenZero(const Motion& motion, const Term& term) {
+  for (int i = 0; i < motion.size() && term.kind == TermKind::kLagrangian; ++i) {
+    // One that turns round has no rest that its integral could be centred on.
+    const Scale& scale = motion.scales[i];
+    if (motion.coordinates[i].measure == Measure::kPosition || scale.slowest * scale.fastest > 0)
+      continue;
+    if (term.shape == Position(i) || term.shape == Sin(motion.radians[i] * Position(i)))
+      return true;
+  }
+  return false;
+}
+
 double ValueAt(const Piece& piece, Variable x, double t) {
   switch (x.quantity) {
     case Quantity::kPosition:

@@ -38,17 +38,8 @@ void AddForces(const Model& saved, std::vector<Term>& terms) {
   }
 }
 
-void AddSensors(const Model& saved, const Motion& motion, int i, std::vector<Term>& terms) {
+void AddBends(const Model& saved, const Motion& motion, int i, std::vector<Term>& terms) {
   const Coordinate& coordinate = motion.coordinates[i];
-  const bool has_origin = std::ranges::any_of(terms, [&](const Term& term) {
-    return term.kind == TermKind::kLagrangian && (CoordinatesIn(term.shape) >> i & 1) != 0 &&
-           (term.shape.op() == Op::kVariable || !TunableMagnitudes({term}).empty());
-  });
-  if (!has_origin || coordinate.measure != Measure::kPosition)
-    terms.push_back({.kind = TermKind::kSensor,
-                     .shape = 1.0,
-                     .coefficient = 1e-9 * motion.SizeOf(i),
-                     .column = i});
   for (const Sensor& sensor : saved.sensors) {
     if (coordinate.derived || sensor.header != saved.coordinates[i].header) continue;
     for (Term bend : SplitIntoTerms(sensor.expression - Position(i), TermKind::kSensor)) {
@@ -65,6 +56,25 @@ void AddSensors(const Model& saved, const Motion& motion, int i, std::vector<Ter
 
 }  // namespace
 
+void AddFreeZeros(const Motion& motion, std::vector<Term>& terms) {
+  for (int i = 0; i < motion.size(); ++i) {
+    const Term zero{.kind = TermKind::kSensor,
+                    .shape = 1.0,
+                    .coefficient = 1e-9 * motion.SizeOf(i),
+                    .column = i};
+    const auto is_placed = [&](const Term& t) {
+      return t.kind == TermKind::kLagrangian &&
+             (CoordinatesIn(t.shape, Quantity::kPosition) >> i & 1) != 0;
+    };
+    const auto has_origin = [&](const Term& t) {
+      return t.SameShape(zero) ||
+             (is_placed(t) && (t.shape.op() == Op::kVariable || !TunableMagnitudes({t}).empty()));
+    };
+    if (std::ranges::any_of(terms, is_placed) && std::ranges::none_of(terms, has_origin))
+      terms.push_back(zero);
+  }
+}
+
 Model AsTerms(const Model& saved, const Motion& motion) {
   std::vector<Term> terms = saved.terms;
   AddForces(saved, terms);
@@ -75,7 +85,8 @@ Model AsTerms(const Model& saved, const Motion& motion) {
       for (Term& term : terms) term.fixed |= normal.fixed && normal.SameShape(term);
     }
   }
-  for (int i = 0; i < saved.size(); ++i) AddSensors(saved, motion, i, terms);
+  for (int i = 0; i < saved.size(); ++i) AddBends(saved, motion, i, terms);
+  AddFreeZeros(motion, terms);
   return {motion.coordinates, std::move(terms)};
 }
 

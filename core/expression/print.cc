@@ -75,6 +75,8 @@ class Printer {
     if (variable.quantity == Quantity::kTime) return "t";
     if (variable.quantity == Quantity::kParameter) return fmt::format("p{}", variable.coordinate);
     const bool input = variable.quantity == Quantity::kInput;
+    if (input && variable.coordinate >= std::ssize(options_.inputs))
+      return fmt::format("u{}", variable.coordinate + 1);
     const std::string& name = (input ? options_.inputs : names_)[variable.coordinate];
     const size_t order = input ? 0 : static_cast<size_t>(variable.quantity);
     if (!latex_) {

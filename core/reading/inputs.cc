@@ -22,29 +22,68 @@ bool IsSteady(const Vector& values) {
          policy::kSteadyAmplitude;
 }
 
-// Why input k is none, or nothing.
-std::string Objection(const Sketch& sketch, size_t n, size_t k, Input& input) {
-  const Matrix inputs = sketch.Inputs();
-  const Vector values = inputs.col(2 * k);
-  const Matrix state = Joined(sketch.Linear(), sketch.Nonlinear(0, 3));
-  if (Regress(state, values).unexplained < policy::kFollows) {
-    // A steady response is a function of its drive too. A sensor is in phase with the motion.
-    input.steady = IsSteady(values) &&
-                   Regress(state.leftCols(1 + n), values).unexplained > policy::kFollows / 2;
-    return input.steady ? "" : "follows the motion, and does not drive it";
+// A steady response is a function of its drive, as a sensor's signal is of the motion. But that is
+// in phase with it.
+std::optional<int> InStepWith(const Sketch& sketch, Index n, Index k) {
+  const Vector input = sketch.Inputs().col(2 * k);
+  const Matrix linear = sketch.Linear();
+  if (!IsSteady(input)) return std::nullopt;
+  for (Index i = 0; i < n; ++i) {
+    const Matrix place = Joined(linear.col(0), linear.col(1 + i));
+    if (IsSteady(linear.col(1 + i)) &&
+        Regress(Joined(place, linear.col(1 + n + i)), input).unexplained < policy::kFollows &&
+        Regress(place, input).unexplained > policy::kFollows / 2)
+      return i;
   }
+  return std::nullopt;
+}
+
+bool Follows(const Sketch& close, Index n, size_t k) {
+  // The rates of several coordinates could make up any short signal.
+  const Matrix state =
+      n == 1 ? Joined(close.Linear(), close.Nonlinear(0, 3)) : close.Linear().leftCols(1 + n);
+  return Regress(state, close.Inputs().col(2 * static_cast<Index>(k))).unexplained <
+         policy::kFollows;
+}
+
+bool MayAct(const Sketch& sketch, size_t n, size_t k) {
+  const Matrix inputs = sketch.Inputs();
   Matrix others = inputs;
-  others.middleCols(2 * k, 2).setZero();
+  others.middleCols(2 * static_cast<Index>(k), 2).setZero();
   for (size_t i = 0; i < n; ++i) {
     const Matrix terms = Joined(sketch.Linear(), sketch.Nonlinear(i, 3));
     const Vector target = sketch.Acceleration(i);
-    const Regression with = Regress(Joined(terms, inputs), target);
-    // Where the sketch fails, the fit must decide.
-    if (with.unexplained > 2 * policy::kSketchFits ||
-        IsBetter(with, Regress(Joined(terms, others), target), 2))
-      return "";
+    const Regression with = Regress(Joined(terms, inputs), target),
+                     without = Regress(Joined(terms, others), target);
+    if (with.loss < policy::kInputLeaves * without.loss || IsBetter(with, without, 2)) return true;
   }
-  return "does not act on the motion";
+  return false;
+}
+
+bool Fits(const Sketch& sketch, size_t n) {
+  for (size_t i = 0; i < n; ++i) {
+    if (Regress(sketch.Terms(i), sketch.Acceleration(i)).unexplained > policy::kSketchFits)
+      return false;
+  }
+  return true;
+}
+
+// Why input k is none, or nothing.
+std::string Objection(const Sketch& sketch, Recording& recording, size_t k) {
+  const size_t n = recording.coordinates.size();
+  // A force has detail that the motion smooths away.
+  const Sketch close = Sketch::Zoomed(recording, 5);
+  if (!close.usable()) return "";
+  const auto count = static_cast<Index>(n), place = static_cast<Index>(k);
+  if (InStepWith(close, count, place))
+    recording.inputs[k].in_step_with = InStepWith(sketch, count, place);
+  if (recording.inputs[k].in_step_with) return "";
+  if (Follows(close, count, k)) return "follows the motion, and does not drive it";
+  // Where the sketch fails, the fit must decide.
+  return recording.inputs[k].physical || !Fits(sketch, n) || MayAct(sketch, n, k) ||
+                 MayAct(close, n, k)
+             ? ""
+             : "does not act on the motion";
 }
 
 }  // namespace
@@ -64,7 +103,7 @@ void ScreenInputs(Recording& recording) {
   if (recording.inputs.empty()) return;
   Sketch sketch(recording);
   for (size_t k = recording.inputs.size(); k-- > 0 && sketch.usable();) {
-    const std::string why = Objection(sketch, recording.coordinates.size(), k, recording.inputs[k]);
+    const std::string why = Objection(sketch, recording, k);
     if (why.empty()) continue;
     LeaveOutInput(recording, k, why);
     if (k > 0) sketch = Sketch(recording);
@@ -85,6 +124,7 @@ void LeaveOutCoordinate(Recording& recording, size_t i, const std::string& why) 
       EraseAt(*group, i);
     EraseAt(run.zeros, i);
   }
+  for (Input& input : recording.inputs) input.in_step_with.reset();
   for (Overview& overview : recording.report.overviews) {
     EraseAt(overview.lows, i);
     EraseAt(overview.highs, i);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,12 +28,12 @@ struct Coordinate {
 
 // A measured signal that may drive the rig.
 struct Input {
-  std::string name, header, unit;  // As for a coordinate.
-  bool physical = false;           // A force in newtons or newton metres, whose gain is one.
-  bool steady = false;             // A steady sine that the motion follows throughout.
-  double delay = 0;                // The force at the time t follows the input at t less this.
-  bool held = false;               // Constant from each row to the next, rather than smooth.
-  double step = 0;                 // Between the recording's rows.
+  std::string name, header, unit;   // As for a coordinate.
+  bool physical = false;            // A force in newtons or newton metres, whose gain is one.
+  std::optional<int> in_step_with;  // For a steady sine, a coordinate that is one too.
+  double delay = 0;                 // The force at the time t follows the input at t less this.
+  bool held = false;                // Constant from each row to the next, rather than smooth.
+  double step = 0;                  // Between the recording's rows.
 };
 
 // What a column measures, where that is not just a coordinate.

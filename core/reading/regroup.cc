@@ -24,11 +24,13 @@ std::optional<bool> Interact(const std::vector<Samples>& channels) {
     const Matrix own =
         Joined(linear(Eigen::all, std::vector<Index>{0, 1 + i, 1 + n + i}), sketch.Nonlinear(i, 3));
     const Vector target = sketch.Acceleration(i);
-    const Regression free = Regress(own, target);
+    // A hand at the start would drown a weak spring.
+    const Vector kept = WithoutWorst(Regress(own, target, WithoutWorst(Regress(own, target))));
+    const Regression free = Regress(own, target, kept);
     alone.push_back(free.unexplained);
     for (Index j = 0; j < n; ++j) {
       if (j == i) continue;
-      const Regression pulled = Regress(Joined(own, linear.col(1 + j)), target);
+      const Regression pulled = Regress(Joined(own, linear.col(1 + j)), target, kept);
       if (IsBetter(pulled, free, 1)) pulls(i, j) = pulled.coefficients.tail(1)[0];
     }
   }

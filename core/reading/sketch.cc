@@ -49,6 +49,11 @@ Regression Regress(const Matrix& columns, const Vector& target, const Vector& we
   return fit;
 }
 
+Vector WithoutWorst(const Regression& fit) {
+  const Vector errors = fit.residual.cwiseAbs();
+  return (errors.array() <= Quantile({errors.begin(), errors.end()}, 0.9)).cast<double>();
+}
+
 Matrix Joined(const Matrix& left, const Matrix& right) {
   Matrix both(left.rows(), left.cols() + right.cols());
   both.leftCols(left.cols()) = left;
@@ -62,7 +67,7 @@ bool IsBetter(const Regression& longer, const Regression& shorter, Index paramet
          (policy::kSketchChiSquared + 2 * (parameters - 1)) * longer.loss;
 }
 
-Sketch::Sketch(const Runs& runs, size_t coordinates) : coordinates_(coordinates) {
+Sketch::Sketch(const Runs& runs, size_t coordinates, double zoom) : coordinates_(coordinates) {
   const auto seconds = [](const std::vector<Samples>& run) {
     return SpanOf(run[0]).second - SpanOf(run[0]).first;
   };
@@ -74,10 +79,11 @@ Sketch::Sketch(const Runs& runs, size_t coordinates) : coordinates_(coordinates)
   period_ = 2 * std::numbers::pi / frequency;
   const auto rows =
       std::ranges::count_if(longest[0].values, [](double x) { return !std::isnan(x); });
-  step_ = std::max(period_ / kStepsPerPeriod, seconds(longest) / std::max<double>(rows - 1, 1));
+  step_ =
+      std::max(period_ / zoom / kStepsPerPeriod, seconds(longest) / std::max<double>(rows - 1, 1));
   if (!(seconds(longest) > 2.5 * period_ && total < kMostSteps * step_ && period_ > 4 * step_))
     return;
-  const double half = std::round(kHalfWidth * period_ / step_);
+  const double half = std::max(1.0, std::round(kHalfWidth * period_ / zoom / step_));
   for (int k = 1; k < 2 * half; ++k) bump_.push_back(std::pow(1 - Square(k / half - 1), 2));
   const double area = Mean(bump_) * bump_.size();
   for (double& weight : bump_) weight /= area;
@@ -103,6 +109,10 @@ Sketch::Sketch(const Recording& recording)
 
 Sketch::Sketch(const Recording& recording, size_t run)
     : Sketch(RunsOf(recording, run, 1), recording.coordinates.size()) {}
+
+Sketch Sketch::Zoomed(const Recording& recording, double zoom) {
+  return {RunsOf(recording, 0, recording.trajectories.size()), recording.coordinates.size(), zoom};
+}
 
 bool Sketch::usable() const {
   return windows() >= kFewestWindows + 4 * static_cast<Index>(coordinates_);

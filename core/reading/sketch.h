@@ -23,6 +23,9 @@ struct Regression {
 // `weights` are zero or one; empty for all. The residual is of all rows.
 Regression Regress(const Matrix& columns, const Vector& target, const Vector& weights = {});
 
+// Ones, but for the tenth of the rows that the fit misses most.
+Vector WithoutWorst(const Regression& fit);
+
 Matrix Joined(const Matrix& left, const Matrix& right);
 
 // Whether `parameters` more columns lower the loss beyond chance.
@@ -32,9 +35,11 @@ class Sketch {
  public:
   // Each run has the same channels. The first `coordinates` of them set the time scale.
   using Runs = std::vector<std::vector<Samples>>;
-  Sketch(const Runs& runs, size_t coordinates);
+  // `zoom` shortens the windows.
+  Sketch(const Runs& runs, size_t coordinates, double zoom = 1);
   // The coordinates and then the inputs, of all runs or of one.
   explicit Sketch(const Recording& recording);
+  static Sketch Zoomed(const Recording& recording, double zoom);
   Sketch(const Recording& recording, size_t run);
 
   // Whether there are enough swings to go by, and few enough to go through.

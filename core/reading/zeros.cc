@@ -149,7 +149,8 @@ class Comparison {
     const Regression steady = Whole(Fit(level));
     if (!IsBetter(steady, plain, n_) || steady.unexplained > policy::kSketchFits) return;
     for (int i = 0; i < n_; ++i) {
-      if (ShareOfSwing(level, Vector::Unit(n_, i) * drifts[i] *
+      if (recording_.coordinates[i].measure == Measure::kPosition &&
+          ShareOfSwing(level, Vector::Unit(n_, i) * drifts[i] *
                                   (times.maxCoeff() - times.minCoeff())) > policy::kLeastDrift)
         TakeOutDrift(i, drifts[i]);
     }

@@ -132,6 +132,10 @@ Price::Price(const Term& term) : constants(TunableMagnitudes({term})) {
                                               : policy::kSensorPrice;
     return;
   }
+  if (CoordinatesIn(term.shape, Quantity::kInput) != 0) {
+    own = policy::kInputPrice;
+    return;
+  }
   // A factor in front of a sum does not make one term of it.
   double parts = 1;
   for (const Expr& factor : Factors(term.shape)) {
@@ -144,6 +148,8 @@ Price::Price(const Term& term) : constants(TunableMagnitudes({term})) {
   own = policy::kTermPrice * parts + policy::kSymbolPrice * Complexity(term.shape);
   if (term.shape.op() == Op::kVariable) linear = lengths;
   if (PowerOf(term.shape) == 2 && std::has_single_bit(lengths)) squared = lengths;
+  varying_masses = CoordinatesIn(term.shape, Quantity::kPosition) != 0 &&
+                   CoordinatesIn(term.shape, Quantity::kVelocity) != 0;
   if (IsRare(term.shape)) own += policy::kRareTermPrice;
   if (term.shape.op() == Op::kSin) sines.push_back(term.shape.Argument().Hash());
   if (term.shape.op() == Op::kCos) cosines.push_back(term.shape.Argument().Hash());
@@ -155,6 +161,7 @@ Price::Price(const std::vector<Term>& terms) {
 
 Price& Price::operator+=(const Price& other) {
   own += other.own;
+  varying_masses += other.varying_masses;
   for (const double constant : other.constants) {
     if (std::ranges::count(constants, constant) == 0) constants.push_back(constant);
   }
@@ -170,7 +177,7 @@ Price& Price::operator+=(const Price& other) {
 }
 
 double Price::Total(const Motion& motion) const {
-  double total = own;
+  double total = own + (motion.size() == 1 ? varying_masses * policy::kVaryingMassPrice : 0);
   total -= (policy::kTermPrice - policy::kOriginPrice - policy::kSymbolPrice) *
            std::popcount(linear & squared & ~angles);
   for (const double constant : constants)

@@ -19,6 +19,7 @@ struct Price {
   // Without the surcharge for exotic functions, which would only hamper a search for them.
   double Total(const Motion& motion) const;
 
+  int varying_masses = 0;
   double own = 0;
   Series constants,
       origins;  // The magnitudes of the tunable ones, and of those that are only added.

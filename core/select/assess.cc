@@ -48,7 +48,8 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   evidence.unrecorded_drive = std::ranges::any_of(fit.model.terms, IsDrive);
   evidence.has_friction =
       std::ranges::count(fit.model.terms, TermKind::kDissipation, &Term::kind) > 0;
-  evidence.steady_input = std::ranges::any_of(motion.inputs, &Input::steady);
+  evidence.steady_input = std::ranges::any_of(
+      motion.inputs, [](const Input& input) { return input.in_step_with.has_value(); });
   evidence.has_forces = std::ranges::any_of(fit.model.terms, [](const Term& term) {
     return term.kind == TermKind::kDissipation ||
            (term.kind != TermKind::kSensor && CoordinatesIn(term.shape, Quantity::kPosition) != 0);
@@ -92,7 +93,7 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
                   const std::vector<ColumnPtr>& dictionary, const Front& front) {
   const Motion& motion = context.motion();
   Assessment assessment{
-      Choose(context, Candidates(context, front), Pool(context, operators, front))};
+      Choose(context, Candidates(context, operators, front), Pool(context, operators, front))};
   const ShootingFit& best = assessment.choice.best();
   Evidence& evidence = assessment.evidence;
   InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },

@@ -27,6 +27,24 @@ constexpr double kSearchShare = 0.75;  // Of the time left; the rest is for refi
 constexpr double kGraceSeconds = 0.3;  // To judge the best model so far after a stop.
 constexpr int kMostRetunings = 3;
 
+// A free swing would explain a steady response as well as its recorded drive does.
+Prior PriorFor(const Motion& motion, const Options& options) {
+  Prior prior(options.prior, motion.coordinates, options.limits);
+  for (int k = 0; k < std::ssize(motion.inputs); ++k) {
+    if (const std::optional<int> i = motion.inputs[k].in_step_with)
+      prior.required.push_back({TermKind::kForce, InputAt(k) * Position(*i)});
+  }
+  return prior;
+}
+
+// Among all functions, some always fit a real rig's faults a little better.
+bool IsDecisivelyBetter(const Motion& motion, const Assessment& evolved, const Assessment& before) {
+  const ShootingFit &ours = evolved.choice.apart, &theirs = before.choice.apart;
+  return ExtraCost(motion, ours, theirs) < 0 &&
+         (evolved.evidence.follows_to_noise || ours.misfit.IsRounding() ||
+          policy::kHeadroom * ours.misfit.systematic() < theirs.misfit.systematic());
+}
+
 }  // namespace
 
 Attempt::Attempt(Motion motion, const Options& options, Reporter& reporter,
@@ -38,7 +56,7 @@ Attempt::Attempt(Motion motion, const Options& options, Reporter& reporter,
       operators_(Operators::FromNames(options.search == Search::kPolynomial
                                           ? std::vector<std::string>{"none"}
                                           : options.operators)),
-      prior_(options.prior, motion_.coordinates, options.limits) {
+      prior_(PriorFor(motion_, options)) {
   front_.emplace(form_.emplace(motion_));
   CheckRequiredTerms();
   if (options.as_published) {
@@ -119,13 +137,17 @@ void Attempt::RunSearches() {
   if (options_.search == Search::kGenetic) Evolve(0.15);
   assessment_ = AssessFront(0.6);
   if (!assessment_) return AssessAsItIs(Normalised(front_->Knee().Terms(), motion_, prior_));
+  if (!assessment_->evidence.only_noise && judgement().verdict != Verdict::kNoLaw &&
+      RefineDelays(motion_, assessment_->choice.best(), deadline_)) {
+    if (std::optional<Assessment> again = AssessFront(0.62)) assessment_ = std::move(again);
+  }
   if (options_.search == Search::kAuto && MayLackAFunction(assessment_->evidence) &&
       front_->Members().back()->loss < policy::kHopefulLoss) {
     const double before = front_->KneeScore();
     Evolve(0.65);
     std::optional<Assessment> evolved =
         front_->KneeScore() < before ? AssessFront(0.85) : std::nullopt;
-    if (evolved && ExtraCost(motion_, evolved->choice.apart, assessment_->choice.apart) < 0)
+    if (evolved && IsDecisivelyBetter(motion_, *evolved, *assessment_))
       assessment_ = std::move(evolved);
   }
   if (!operators_.cos && judgement().verdict == Verdict::kLawFound)

@@ -6,12 +6,43 @@
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
 #include "core/estimate/publish.h"
+#include "core/search/forces.h"
+#include "core/search/friction.h"
+#include "core/search/price.h"
 #include "core/search/sparse/sparse.h"
 #include "core/select/states.h"
 
 namespace leastaction {
 
-std::vector<Model> Candidates(const SearchContext& context, const Front& front) {
+namespace {
+
+// A real pendulum's small faults can make other shapes fit the weak form better than its own.
+std::optional<Model> Pendulum(const SearchContext& context, const Operators& operators,
+                              const std::vector<Model>& known) {
+  const Motion& motion = context.motion();
+  if (motion.size() != 1 || motion.radians[0] == 0 || motion.named_angles == 0 || !operators.cos)
+    return std::nullopt;
+  const Term gravity{TermKind::kLagrangian, Cos(motion.radians[0] * Position(0))};
+  const auto is_plain = [&](const Model& model) {
+    return CountLagrangianTerms(model.terms) <= 2 ||
+           (CountLagrangianTerms(model.terms) == 3 && Price(model.terms).varying_masses == 0);
+  };
+  if (is_plain(known[0])) return std::nullopt;
+  std::vector<Term> terms = ForceTerms(motion);
+  terms.insert(terms.end(), {{TermKind::kLagrangian, Pow(Velocity(0), 2)},
+                             gravity,
+                             {TermKind::kLagrangian, Sin(gravity.shape.Argument())}});
+  if (!context.prior.frictionless) terms.push_back(FrictionTerm(Pow(Velocity(0), 2)));
+  const WeakFit fit = FitCoefficients(
+      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  if (!(fit.loss < policy::kHopefulLoss)) return std::nullopt;
+  return Normalised(fit.Terms(), motion, context.prior);
+}
+
+}  // namespace
+
+std::vector<Model> Candidates(const SearchContext& context, const Operators& operators,
+                              const Front& front) {
   const States states = RecordedStates(context.motion());
   std::vector<const WeakFit*> knees;
   std::vector<Model> candidates;
@@ -34,6 +65,9 @@ std::vector<Model> Candidates(const SearchContext& context, const Front& front) 
     if (linear.loss < policy::kClearCliff * front.Knee().loss && std::ranges::none_of(knees, is_it))
       candidates.push_back(Normalised(linear.Terms(), context.motion(), context.prior));
   }
+  if (std::optional<Model> pendulum =
+          front.IsExact() ? std::nullopt : Pendulum(context, operators, candidates))
+    candidates.push_back(std::move(*pendulum));
   return candidates;
 }
 

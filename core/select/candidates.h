@@ -7,7 +7,8 @@
 namespace leastaction {
 
 // The few models at the front's knee that are worth refining.
-std::vector<Model> Candidates(const SearchContext& context, const Front& front);
+std::vector<Model> Candidates(const SearchContext& context, const Operators& operators,
+                              const Front& front);
 
 // The chosen model, and each other model that forecasts the held-out blocks better than all smaller
 // ones.

@@ -57,9 +57,9 @@ class Chooser {
         Improve(chains);
         Tidy(chains);
       }
-      if (!HoldsTogether(chains, apart)) AddFaintFriction(chains);
+      if (!HoldsTogether(motion_, chains, apart)) AddFaintFriction(chains);
     }
-    if (HoldsTogether(chains, apart) && !context_.deadline.passed()) {
+    if (HoldsTogether(motion_, chains, apart) && !context_.deadline.passed()) {
       choice_.chains = std::move(chains);
     } else {
       choice_.alike = alike;
@@ -157,7 +157,7 @@ Choice KeepForm(const SearchContext& context, const Model& model) {
   Choice choice{Refine(context, model, CutSegments(context.motion()))};
   if (choice.apart.misfit.IsRounding()) return choice;
   ShootingFit chains = FitChains(context.motion(), choice.apart, context.deadline);
-  if (HoldsTogether(chains, choice.apart)) choice.chains = std::move(chains);
+  if (HoldsTogether(context.motion(), chains, choice.apart)) choice.chains = std::move(chains);
   return choice;
 }
 

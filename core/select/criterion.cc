@@ -14,7 +14,9 @@ double Chance(const Misfit& misfit) {
 }
 
 double Immaterial(const Misfit& misfit) {
-  return std::min(policy::kModelErrorMargin * misfit.noise, Square(policy::kImmaterialError));
+  const double gain = std::pow(policy::kHarmonicGain, misfit.order);
+  return std::min(gain * policy::kModelErrorMargin * misfit.noise,
+                  Square(gain * policy::kImmaterialError));
 }
 
 const Misfit& Less(const Misfit& a, const Misfit& b) { return a.total < b.total ? a : b; }

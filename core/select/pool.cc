@@ -4,6 +4,7 @@
 #include <bit>
 #include <numbers>
 
+#include "core/estimate/signals.h"
 #include "core/expression/algebra.h"
 #include "core/search/forces.h"
 #include "core/search/friction.h"
@@ -75,16 +76,18 @@ Term SensorTerm(const Motion& motion, int i, const Expr& shape, double largest) 
 
 // An encoder that goes round is off its axis; any other sensor is a little bent over its range.
 void AddSensorBends(const Motion& motion, int i, std::vector<Term>& terms) {
-  if (motion.coordinates[i].measure != Measure::kPosition) return;
   const Scale& scale = motion.scales[i];
-  if (motion.radians[i] == 1 && Reach(scale) > std::numbers::pi) {
+  const bool sensed = motion.coordinates[i].measure != Measure::kPosition;
+  if (motion.radians[i] == 1 && Reach(scale) > std::numbers::pi && !sensed) {
     for (const Expr& wave : {Sin(Position(i)), Cos(Position(i))})
       terms.push_back(SensorTerm(motion, i, wave, 1));
     return;
   }
   for (const double power : {2, 3})
-    terms.push_back(
-        SensorTerm(motion, i, Pow(Position(i) - scale.mean, power), std::pow(Reach(scale), power)));
+    terms.push_back(SensorTerm(
+        motion, i,
+        Pow(sensed ? SplitCoefficient(motion.Shown(i)).second : Position(i) - scale.mean, power),
+        std::pow(Reach(scale) / motion.gains[i], power)));
 }
 
 }  // namespace
@@ -149,7 +152,8 @@ std::vector<Term> Pool::For(const Model& model) const {
       std::ranges::copy(SelfExcitationTerms(i, x), std::back_inserter(terms));
   }
   for (const Expr& shape : shapes) {
-    if (operators_.Allow(shape)) terms.push_back({TermKind::kLagrangian, shape});
+    if (operators_.Allow(shape) && !MovesUnseenZero(motion, {TermKind::kLagrangian, shape}))
+      terms.push_back({TermKind::kLagrangian, shape});
   }
   return terms;
 }

@@ -116,9 +116,9 @@ std::optional<Rival> FindRival(const SearchContext& context,
   const std::vector<std::vector<Term>> suspects = Suspects(context, dictionary, front, choice);
   if (suspects.empty()) return std::nullopt;
   const States beside = Beside(RecordedStates(motion), motion.size());
-  const std::vector<Series> ours = AccelerationsAt(WithColumnZeros(best.model), beside);
+  const std::vector<Series> ours = AccelerationsAt(WithColumnZeros(best.model, true), beside);
   const auto parting = [&](const Model& model) {
-    return Parting(motion, ours, AccelerationsAt(WithColumnZeros(model), beside));
+    return Parting(motion, ours, AccelerationsAt(WithColumnZeros(model, true), beside));
   };
   // Models differ by about the noise in the accelerations even on the recording.
   const double enough = policy::kRivalParting + std::sqrt(front.Members().back()->loss) / 2;

@@ -9,6 +9,7 @@
 #include "core/base/text.h"
 #include "core/estimate/normalise.h"
 #include "core/estimate/publish.h"
+#include "core/estimate/unpublish.h"
 #include "core/reading/spectrum.h"
 #include "core/search/forces.h"
 #include "core/search/friction.h"
@@ -35,6 +36,7 @@ Assessment WithOwnNumbers(const SearchContext& context, const std::vector<Term>&
     start.push_back(std::move(term));
   }
   SortTerms(start);
+  AddFreeZeros(context.motion(), start);
   return AssessForm(context, {context.motion().coordinates, std::move(start)});
 }
 
@@ -142,7 +144,7 @@ Judgement JudgeRuns(const Judgement& lead, const std::vector<RunFit>& runs) {
     if (own.verdict > whole.verdict)
       whole = {own.verdict, fmt::format("In {}: {}", Quote(run.motion.pieces[0].name), own.reason)};
   }
-  if (whole.verdict == Verdict::kNoLaw && 4 * lawless <= runs.size())
+  if (whole.verdict == Verdict::kNoLaw && lawless > 0 && 4 * lawless <= runs.size())
     whole.verdict = Verdict::kApproximate;
   return whole;
 }

@@ -8,7 +8,7 @@
 namespace leastaction::server {
 namespace {
 
-constexpr size_t kLongestSymbol = 7;
+constexpr size_t kLongestSymbol = 8;
 
 // Gives each long name its letter, with a number where the letter is needed twice or is taken.
 std::vector<std::string> Shortened(std::vector<std::string> names,

@@ -52,7 +52,7 @@ double PeriodsOf(const Segments& segments) {
 ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Deadline& deadline) {
   const Segments tied = Tied(apart.segments, policy::kChainPeriods);
   if (!HasTies(tied) || !apart.misfit.valid()) return {};
-  if (!apart.misfit.IsNoise() &&
+  if (!apart.misfit.IsNoise() && !motion.forced() &&
       !(ForeseenRise(motion, tied, apart, deadline) < 2 * ChanceRise(tied, apart)))
     return {};
   ShootingFit fit = FitTied(motion, apart, tied, deadline);
@@ -62,7 +62,9 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
   return fit;
 }
 
-bool HoldsTogether(const ShootingFit& chains, const ShootingFit& apart) {
+bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart) {
+  // An input keeps the motion in step, so a model's errors do not add up along a chain.
+  if (motion.forced()) return chains.misfit.total < policy::kDrivenRise * apart.misfit.total;
   return chains.misfit.valid() &&
          chains.misfit.total <= apart.misfit.total * (1 + ChanceRise(chains.segments, apart));
 }

@@ -16,6 +16,6 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
 
 // Whether the chains follow the recording as well as their parts did, but for chance. A missing
 // term or a disturbance shows as a misfit that rises.
-bool HoldsTogether(const ShootingFit& chains, const ShootingFit& apart);
+bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart);
 
 }  // namespace leastaction

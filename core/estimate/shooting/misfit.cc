@@ -172,8 +172,12 @@ Misfit MeasureMisfit(const Motion& motion, const ShootingFit& fit, size_t parame
   double total = UnitMisfit(motion, fit);
   for (const double loss : losses) total *= std::pow(std::max(loss * n / freedom, 0.5), 1.0 / n);
   const double correlation = Correlation(fit);
-  return {total, total * (1 - correlation), samples, Redundancy(fit, correlation),
-          NumericalError(motion, fit)};
+  return {total,
+          total * (1 - correlation),
+          samples,
+          Redundancy(fit, correlation),
+          NumericalError(motion, fit),
+          static_cast<int>(std::ranges::max(motion.coordinates, {}, &Coordinate::measure).measure)};
 }
 
 }  // namespace leastaction

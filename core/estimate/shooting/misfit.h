@@ -23,6 +23,7 @@ struct Misfit {
   double samples = 0;
   double redundancy = 1;  // How many samples say as much as one independent one.
   double numerical = 0;   // What the integrator's own error may add.
+  int order = 0;          // The highest derivative that a sensor takes.
 };
 
 // How well the energy balances along the runs, in the same units and with a sample for each gap.

@@ -33,6 +33,8 @@ class ShootingProblem : public LeastSquares {
         options_(options),
         values_(rig.rig().values()),
         fit_{.segments = std::move(segments)} {
+    const Index count = std::ssize(values_);
+    balance_.quadratic = {Matrix::Zero(count, count), Vector::Zero(count)};
     Integrate();
   }
 
@@ -48,7 +50,8 @@ class ShootingProblem : public LeastSquares {
   double Linearise() override {
     normal_.emplace(rig_, values_, fit_, deadline_);
     reduced_ = normal_->Reduce(fit_.segments, 0);
-    if (!values_.empty())
+    // Under an input the response is steady, and faint friction does not add up along it.
+    if (!values_.empty() && !motion_.forced())
       balance_ = BalanceEnergy(rig_, values_, *normal_, reduced_, Redundancy(fit_, correlation_));
     return TotalLoss(fit_) + balance_.weight * balance_.loss;
   }

@@ -117,7 +117,7 @@ void WeakForm::MeasureAccelerations(double half_width) {
 ColumnPtr WeakForm::Build(const Term& term) const {
   // Past this, a power is an exponential in disguise, or a way to give some samples no weight.
   constexpr double kLargestExponent = 16;
-  if (term.kind == TermKind::kSensor || !IsFinite(term.shape) ||
+  if (term.kind == TermKind::kSensor || !IsFinite(term.shape) || MovesUnseenZero(motion_, term) ||
       LargestExponent(term.shape) > kLargestExponent)
     return nullptr;
   auto column = std::make_shared<TermColumn>(TermColumn{term, CoordinatesIn(term.shape)});
