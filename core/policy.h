@@ -139,6 +139,8 @@ inline constexpr double kGuessedAnglePrice = 0.4;
 // For a coordinate that stands outside a sine, and also inside one or is an angle that swings
 // widely.
 inline constexpr double kAngleAsLengthPrice = 0.3;
+// And this beside it, where that is the only coordinate.
+inline constexpr double kLoneMixturePrice = 0.7;
 // For a model with a root, a pole, a high power, an exponential or a logarithm: a polynomial of
 // degree four that fits as well wins.
 inline constexpr double kExoticPrice = 1;
@@ -169,8 +171,12 @@ inline constexpr double kHarmonicGain = 3;
 inline constexpr double kTrustedMassChange = 2;
 // A sensor may bend by this share of the motion. More would pass for a nonlinear law.
 inline constexpr double kMostSensorBend = 0.04;
+// A sensor of an angle that is made of columns may be off in its scale by this share.
+inline constexpr double kMostSensorScale = 0.6;
 // A bend under this share is left out of the model, so that the coordinate stays the column.
 inline constexpr double kLeastSensorBend = 0.002;
+// So is a zero under this share of the noise on one sample.
+inline constexpr double kLeastZero = 0.05;
 // A fitted constant is tried as a multiple of a half if it is this near to one.
 inline constexpr double kNearRound = 0.03;
 

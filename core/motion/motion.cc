@@ -176,7 +176,7 @@ double RadiansPerUnit(const Motion& motion, int i) {
     return 0;
   if (label.NamesAngle() && swing > 3 && scale.position < 400) return std::numbers::pi / 180;
   if (swing < 10) return 1;
-  return swing < 400 && !label.NamesPosition() ? std::numbers::pi / 180 : 0;
+  return swing < 400 && label.Axis().first == '\0' ? std::numbers::pi / 180 : 0;
 }
 
 }  // namespace

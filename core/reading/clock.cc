@@ -14,6 +14,7 @@ namespace leastaction {
 namespace {
 
 constexpr size_t kShortestRun = 8;
+constexpr size_t kLongestSlip = 4;
 
 std::vector<RowRange> Trials(const Table& table, const Layout& layout) {
   std::vector<RowRange> trials{{0, layout.rows}};
@@ -80,6 +81,9 @@ size_t DropStrays(Series& t) {
       strays.push_back(row - 1);
     } else if (last || t[row + 1] > t[row - 1]) {
       strays.push_back(row);
+    } else if (const size_t on = row + kLongestSlip; on < t.size() && t[on] > t[row - 1]) {
+      // A clock that was set back by a few steps.
+      for (size_t late = row; t[late] <= t[row - 1]; ++late) strays.push_back(late);
     }
   }
   if (strays.size() > 2 + t.size() / 100) return 0;
@@ -137,6 +141,32 @@ void SplitAtRestarts(const Table& table, RowRange trial, Timeline& timeline) {
   timeline.runs.push_back({begin, trial.end});
 }
 
+// A clock that ticks more slowly than the rows come gives several of them one stamp. They are
+// spread along lines through the means of stretches of ticks.
+bool SpreadOverTicks(std::span<double> times) {
+  constexpr size_t kTicksInStretch = 12;
+  std::vector<size_t> ticks;
+  for (size_t row = 0; row < times.size(); ++row) {
+    if (std::isnan(times[row])) return false;
+    if (row == 0 || times[row] != times[row - 1]) ticks.push_back(row);
+  }
+  if (ticks.size() < 2 * kTicksInStretch || 10 * ticks.size() > 9 * times.size()) return false;
+  Series rows, means;
+  for (size_t k = 0; k + kTicksInStretch < ticks.size(); k += kTicksInStretch) {
+    const size_t begin = ticks[k], end = ticks[k + kTicksInStretch];
+    rows.push_back((begin + end - 1) / 2.0);
+    means.push_back(Mean(times.subspan(begin, end - begin)));
+  }
+  if (rows.size() < 2) return false;
+  for (size_t row = 0, k = 0; row < times.size(); ++row) {
+    k += k + 2 < rows.size() && row > rows[k + 1];
+    times[row] = std::lerp(means[k], means[k + 1], (row - rows[k]) / (rows[k + 1] - rows[k]));
+  }
+  const double start = times[0];
+  for (double& t : times) t -= start;
+  return true;
+}
+
 size_t DropRepeats(const Table& table, RowRange run, Series& t) {
   size_t repeats = 0;
   size_t first = 0;
@@ -187,7 +217,7 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
 
   const double factor = SecondsPerUnit(table, column, timeline.seconds, options.time_unit, notes);
   size_t repeats = 0;
-  bool snapped = false;
+  bool snapped = false, spread = false;
   for (const RowRange run : timeline.runs) {
     const auto times = std::span(timeline.seconds).subspan(run.begin, run.end - run.begin);
     const auto first = std::ranges::find_if(times, [](double t) { return !std::isnan(t); });
@@ -195,12 +225,16 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
     timeline.origin = start * factor;
     for (double& t : times) t -= start;
     snapped |= SnapToEvenGrid(times);
+    spread |= SpreadOverTicks(times);
     repeats += DropRepeats(table, run, timeline.seconds);
     for (double& t : times) t *= factor;
   }
   const std::string source = Quote(table.source);
   if (snapped)
     notes.push_back(source + ": The times are rounded values of an even step, which was restored.");
+  if (spread)
+    notes.push_back(source +
+                    ": Rows that share a time were spread evenly between the ticks of the clock.");
   if (strays > 0)
     notes.push_back(fmt::format("{}: Left out {} row(s) that are out of order.", source, strays));
   if (repeats > 0)

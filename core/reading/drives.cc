@@ -71,13 +71,13 @@ bool OutlastsTheFreeMotion(const Sketch& sketch, size_t i, size_t n, const Matri
   return decay * seconds > policy::kLeastDrivenDecay;
 }
 
-double DriveOf(const Recording& recording, size_t run) {
-  const Sketch sketch(recording, run);
-  const size_t n = recording.coordinates.size();
+// Zero if there is none. `unexplained` gets the most that the sketch leaves without one.
+double DriveIn(const Sketch& sketch, size_t n, double& unexplained) {
   for (size_t i = 0; i < n && sketch.usable(); ++i) {
     const Matrix terms = Joined(Joined(sketch.Linear(), sketch.Inputs()), sketch.Nonlinear(i, 3));
     const Vector target = sketch.Acceleration(i);
     const Regression free = Regress(terms, target);
+    unexplained = std::max(unexplained, free.unexplained);
     if (free.unexplained < policy::kSlightDifference) continue;
     const double frequency = BestLine(sketch, terms, target, free.residual);
     const Matrix driven = Joined(terms, Waves(sketch.Times(), frequency));
@@ -90,6 +90,16 @@ double DriveOf(const Recording& recording, size_t run) {
       return frequency;
   }
   return 0;
+}
+
+// In chaos the motion has most of its power far below its drive, which the usual windows then
+// average away.
+double DriveOf(const Recording& recording, size_t run) {
+  const size_t n = recording.coordinates.size();
+  double unexplained = 0;
+  const double frequency = DriveIn(Sketch(recording, run), n, unexplained);
+  if (frequency > 0 || n > 1 || unexplained < policy::kPlainDifference) return frequency;
+  return DriveIn(Sketch(recording, run, 4), n, unexplained);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/policy.h"
 #include "core/reading/clean.h"
@@ -121,6 +122,16 @@ bool DecaysAfter(const Vector& sizes, Index begin, Index end) {
                           (1 - policy::kSteadyAmplitude) * sizes.segment(begin, third).mean();
 }
 
+// Whether it turns about as often as the rig does. A hand that lifts or holds it does not.
+bool Swings(const Vector& rates, double per_period) {
+  const double least = 0.15 * rates.cwiseAbs().maxCoeff();
+  double turns = 0, direction = 0;
+  for (const double rate : rates) {
+    if (std::abs(rate) > least) turns += std::exchange(direction, rate) * rate < 0;
+  }
+  return turns > std::max(3.0, rates.size() / per_period);
+}
+
 bool CutRun(Recording& recording, size_t run) {
   const Sketch sketch(recording, run);
   if (!sketch.usable()) return false;
@@ -144,9 +155,11 @@ bool CutRun(Recording& recording, size_t run) {
   const double knocks = std::ranges::count_if(spans, is_inner);
   if (knocks > 1 + count / per_period / policy::kPeriodsPerKnock) return false;
   Index kept = count;
+  const Vector rates = sketch.Rate(0);
   for (size_t k = 0; k < spans.size(); ++k) {
     kept -= spans[k].end - spans[k].begin;
     if (!is_long(spans[k])) continue;
+    if (!Swings(rates.segment(spans[k].begin, spans[k].end - spans[k].begin), per_period)) continue;
     // With more coordinates, it is more often the sketch that fails at wide swings.
     if (recording.coordinates.size() > 1) return false;
     if (spans[k].end < count && !DecaysAfter(first.sizes(), spans[k].end,

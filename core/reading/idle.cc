@@ -29,6 +29,13 @@ double SecondsOf(const Sheet& sheet, size_t c) {
   return seconds;
 }
 
+double LongestSeconds(const Sheet& sheet) {
+  double longest = 0;
+  for (const size_t c : sheet.WithRole(Role::kCoordinate))
+    longest = std::max(longest, SecondsOf(sheet, c));
+  return longest;
+}
+
 bool IsStraight(Samples samples, double within) {
   Series times, values;
   for (size_t row = 0; row < samples.values.size(); row += samples.values.size() / 2000 + 1) {
@@ -178,27 +185,34 @@ void LeaveOutByAppearance(Sheet& sheet) {
     if (label.NamesSpectrum()) return "part of a spectrum, by its header";
     return label.NamesOtherQuantity() ? "not a position, by its header" : "";
   });
+  // The axis of a spectrum rises evenly, and has as many rows as its values.
+  const size_t rows = sheet.rows();
+  const double longest = LongestSeconds(sheet);
+  std::vector<size_t> lengths;
+  for (size_t c = 0; c < sheet.channels.size(); ++c) {
+    const size_t count = sheet.CountValues(c);
+    if (count < 0.98 * rows && sheet.InEveryRun(c) && !sheet.channels[c].label.NamesPosition() &&
+        IsStraight(sheet.FullestRun(c), 0.01))
+      lengths.push_back(count);
+  }
+  sheet.LeaveOutWhere([&](size_t c) {
+    const size_t count = sheet.CountValues(c);
+    return std::ranges::count(lengths, count) > 0 && SecondsOf(sheet, c) < 0.98 * longest
+               ? "part of a spectrum, shorter than the recording"
+               : "";
+  });
 }
 
 void LeaveOutShort(Sheet& sheet) {
-  double longest = 0;
+  const double longest = LongestSeconds(sheet);
   size_t fullest = 0;
   for (const size_t c : sheet.WithRole(Role::kCoordinate)) {
-    longest = std::max(longest, SecondsOf(sheet, c));
     fullest = std::max(fullest, sheet.CountValues(c));
-  }
-  // The lengths of short columns that rise evenly, as the axis of a spectrum does.
-  Series axes;
-  for (size_t c = 0; c < sheet.channels.size(); ++c) {
-    if (SecondsOf(sheet, c) < 0.98 * longest && IsStraight(sheet.FullestRun(c), 0.01))
-      axes.push_back(SecondsOf(sheet, c));
   }
   sheet.LeaveOutWhere([&](size_t c) {
     if (!sheet.InEveryRun(c))
       return sheet.channels[c].measure == Measure::kPosition ? "" : "not in every run";
-    const double seconds = SecondsOf(sheet, c);
-    if (seconds < longest / 2 || std::ranges::count(axes, seconds) > 0)
-      return "shorter than the recording";
+    if (SecondsOf(sheet, c) < longest / 2) return "shorter than the recording";
     return 20 * sheet.CountValues(c) < fullest ? "mostly empty" : "";
   });
 }

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/expression/algebra.h"
 #include "core/policy.h"
 #include "core/reading/sketch.h"
+#include "core/reading/spectrum.h"
 
 namespace leastaction {
 namespace {
@@ -86,7 +88,32 @@ std::string Objection(const Sketch& sketch, Recording& recording, size_t k) {
              : "does not act on the motion";
 }
 
+bool IsMachineMade(Samples samples, bool switched) {
+  const double period = 2 * std::numbers::pi / SwingFrequency(samples);
+  Series sizes;
+  for (size_t begin = 0, end = 0; end < samples.times.size(); ++end) {
+    if (samples.times[end] - samples.times[begin] < 1.1 * period) continue;
+    sizes.push_back(Range(samples.values.subspan(begin, end - begin)));
+    begin = end;
+  }
+  const double level = Quantile(sizes, 0.9), within = policy::kDriveWander * level;
+  const double on =
+      std::ranges::count_if(sizes, [&](double size) { return std::abs(size - level) < within; });
+  const double off = std::ranges::count_if(sizes, [&](double size) { return size < within / 4; });
+  return on > policy::kManySwings && on + off > 0.9 * sizes.size() && (!switched || off > 2);
+}
+
 }  // namespace
+
+std::optional<size_t> FindMotor(const Recording& recording, bool switched) {
+  const Trajectory& run = recording.trajectories[0];
+  std::vector<size_t> made;
+  for (size_t i = 0; i < run.positions.size() && run.positions.size() > 1; ++i) {
+    if (IsMachineMade({run.times, run.positions[i]}, switched)) made.push_back(i);
+  }
+  return made.size() == 1 && !recording.coordinates[made[0]].derived ? std::optional(made[0])
+                                                                     : std::nullopt;
+}
 
 void Reassign(Report& report, const std::string& name, Role role, const std::string& why) {
   for (FileReport& file : report.files) {
@@ -155,7 +182,7 @@ void TurnIntoInput(Recording& recording, size_t i) {
   LeaveOutCoordinate(recording, i, "");
   recording.report.files = std::move(files);
   Reassign(recording.report, coordinate.name, Role::kInput,
-           "it helps to foretell the motion, and no law foretells it");
+           "since it acts on the motion and follows no law with it");
 }
 
 }  // namespace leastaction

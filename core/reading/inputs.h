@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "core/reading/recording.h"
@@ -13,6 +14,10 @@ void ScreenInputs(Recording& recording);
 // These two take a channel out of the recording, and tell its report why.
 void LeaveOutInput(Recording& recording, size_t k, const std::string& why);
 void LeaveOutCoordinate(Recording& recording, size_t i, const std::string& why);
+
+// The one coordinate that swings with a single amplitude or not at all, as only a motor makes it.
+// With `switched`, it must do both.
+std::optional<size_t> FindMotor(const Recording& recording, bool switched);
 
 // Makes a coordinate an input.
 void TurnIntoInput(Recording& recording, size_t i);

@@ -138,7 +138,11 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
   CheckUsable(recording);
   for (Input& input : recording.inputs) input.step = TypicalStep(recording.trajectories[0].times);
   IntegrateSensors(recording);
-  if (options.inputs.empty()) ScreenInputs(recording);
+  if (options.inputs.empty()) {
+    if (const auto motor = recording.open_coordinates ? FindMotor(recording, true) : std::nullopt)
+      TurnIntoInput(recording, *motor);
+    ScreenInputs(recording);
+  }
   // A sketch knows nothing of the forces of --force.
   if (options.forces.empty()) ProposeFromSketch(recording);
   return recording;

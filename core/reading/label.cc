@@ -173,8 +173,11 @@ bool Label::NamesForce() const {
 }
 
 bool Label::NamesOtherQuantity() const {
-  return dimension == Dimension::kOther || HasPart(stem, {"energy", "temperature", "momentum"}) ||
-         HasWord(stem, "temp humidity pressure battery supply vcc vbat magnetic magnetometer mag");
+  return dimension == Dimension::kOther ||
+         HasPart(stem, {"degc", "energy", "temperature", "momentum"}) ||
+         HasWord(
+             stem,
+             "temp celsius humidity pressure battery supply vcc vbat magnetic magnetometer mag");
 }
 
 bool Label::NamesAcceleration() const {

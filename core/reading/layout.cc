@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/policy.h"
 #include "core/reading/find_column.h"
 #include "core/reading/label.h"
 #include "core/reading/side_by_side.h"
+#include "core/reading/spectrum.h"
 
 namespace leastaction {
 namespace {
@@ -140,6 +143,16 @@ class LayoutFinder {
     return clocks;
   }
 
+  // A plotting program calls the time x. A length would not rise through many swings of its y.
+  bool IsAbscissa(size_t c) const {
+    const Series& x = table_.columns[c].values;
+    return c + 1 < taken_.size() && labels_[c].unit.empty() &&
+           ShareOfSteps(x, [](double s) { return s >= 0; }) == 1 &&
+           Coherence({x, table_.columns[c + 1].values}) > policy::kCoherent &&
+           SwingFrequency({x, table_.columns[c + 1].values}) * (x.back() - x.front()) >
+               2 * std::numbers::pi * policy::kManySwings;
+  }
+
   // With no name to go by, the first free column is the clock if it behaves like one.
   std::optional<size_t> GuessClock() const {
     bool counter = false;
@@ -154,6 +167,7 @@ class LayoutFinder {
       const bool rises = ShareOfSteps(column.values, [](double s) { return s > 0; }) > 0.97;
       if (!labels_[c].NamesPosition() && (RisesEvenly(column.values) || (rises && !counter)))
         return c;
+      if (labels_[c].stem == "x" && IsAbscissa(c)) return c;
       break;
     }
     if (table_.step > 0) return std::nullopt;

@@ -140,6 +140,12 @@ void CompareViews(Sheet& sheet, size_t a, size_t b) {
   Channel& view = sheet.channels[b];
   const std::string main = sheet.channels[a].Name();
   if (IsCopy(sheet, a, b)) return view.LeaveOut("a rescaled copy of " + main);
+  // With no names to go by, a swing and its rate look alike, and either gives the law.
+  const bool nameless =
+      !view.label.NamesPosition() && !view.label.NamesAngle() && view.measure == Measure::kPosition;
+  if (nameless && CompareWithRate(sheet, a, b).unexplained < policy::kSideMotion &&
+      Swings(sheet, a))
+    return view.LeaveOut("in step with the rate of " + main);
   auto [left, noise] = CompareWithCurve(sheet, a, b);
   const auto [axis, body] = view.label.Axis();
   const bool side = axis != 0 && body == sheet.channels[a].label.Axis().second &&

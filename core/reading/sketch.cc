@@ -107,8 +107,8 @@ Sketch::Sketch(const Runs& runs, size_t coordinates, double zoom) : coordinates_
 Sketch::Sketch(const Recording& recording)
     : Sketch(RunsOf(recording, 0, recording.trajectories.size()), recording.coordinates.size()) {}
 
-Sketch::Sketch(const Recording& recording, size_t run)
-    : Sketch(RunsOf(recording, run, 1), recording.coordinates.size()) {}
+Sketch::Sketch(const Recording& recording, size_t run, double zoom)
+    : Sketch(RunsOf(recording, run, 1), recording.coordinates.size(), zoom) {}
 
 Sketch Sketch::Zoomed(const Recording& recording, double zoom) {
   return {RunsOf(recording, 0, recording.trajectories.size()), recording.coordinates.size(), zoom};
@@ -173,7 +173,7 @@ Matrix Sketch::Nonlinear(size_t i, int degree) const {
   const double mean = values.mean(), reach = (values.array() - mean).abs().maxCoeff();
   // Over a narrower range the powers do as well, and no angle spans a far wider one.
   const bool waves = reach > 1.5 && reach < 100;
-  Matrix columns(windows(), degree + (waves ? 2 : 0));
+  Matrix columns(windows(), degree + (waves ? 3 : 1));
   for (int power = 2; power <= degree; ++power) {
     columns.col(power - 2) = Averaged(i, [&](const double* x) {
       double product = 1;
@@ -183,8 +183,10 @@ Matrix Sketch::Nonlinear(size_t i, int degree) const {
   }
   columns.col(degree - 1) =
       Averaged(i, [](const double* x) { return (x[1] > x[-1]) - (x[1] < x[-1]); });
+  columns.col(degree) =
+      Averaged(i, [&](const double* x) { return Square((x[1] - x[-1]) / reach); });
   if (!waves) return columns;
-  columns.col(degree) = Averaged(i, [](const double* x) { return std::sin(*x); });
+  columns.col(degree + 2) = Averaged(i, [](const double* x) { return std::sin(*x); });
   columns.col(degree + 1) = Averaged(i, [](const double* x) { return std::cos(*x); });
   return columns;
 }

@@ -40,7 +40,7 @@ class Sketch {
   // The coordinates and then the inputs, of all runs or of one.
   explicit Sketch(const Recording& recording);
   static Sketch Zoomed(const Recording& recording, double zoom);
-  Sketch(const Recording& recording, size_t run);
+  Sketch(const Recording& recording, size_t run, double zoom = 1);
 
   // Whether there are enough swings to go by, and few enough to go through.
   bool usable() const;
@@ -58,8 +58,8 @@ class Sketch {
 
   // One, each coordinate about its mean, and each one's rate.
   Matrix Linear() const;
-  // The coordinate's powers from two to `degree`; for a wide angle also its sine and cosine; and
-  // dry friction.
+  // The coordinate's powers from two to `degree`; for a wide angle its sine and cosine; dry
+  // friction; and the square of its rate, which a bent sensor brings.
   Matrix Nonlinear(size_t i, int degree) const;
   Matrix Inputs() const;
   // All that a coordinate's acceleration may depend on.

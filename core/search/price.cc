@@ -189,7 +189,8 @@ double Price::Total(const Motion& motion) const {
     const bool wide = motion.radians[i] * (motion.scales[i].highest - motion.scales[i].lowest) >
                       2 * policy::kSmallSwing;
     if (((angles | (wide ? motion.named_angles : 0)) & lengths) >> i & 1)
-      total += policy::kAngleAsLengthPrice;
+      total += policy::kAngleAsLengthPrice +
+               (motion.size() == 1 && (angles & lengths) != 0 ? policy::kLoneMixturePrice : 0);
     if ((angles & ~motion.named_angles) >> i & 1)
       total += policy::kGuessedAnglePrice * (motion.radians[i] == 1 ? 1 : 2);
   }
@@ -207,6 +208,20 @@ bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff) {
   if (series == 4 || MixesAnglesAndPowers(terms) || std::ranges::any_of(terms, HasHighPowerOfRate))
     return cliff < policy::kExactCliff;
   return (series == 3 || count > usual_most) && cliff < policy::kSteepCliff;
+}
+
+bool IsLinear(const Model& model) {
+  return std::ranges::all_of(model.terms, [](const Term& term) {
+    double degree = 0;
+    for (const Expr& factor : Factors(term.shape))
+      degree += factor.op() == Op::kPow ? factor.root().value : 1;
+    return term.kind != TermKind::kLagrangian || degree <= 2;
+  });
+}
+
+bool IsOutlandish(const Model& model) {
+  const Price price(model.terms);
+  return model.size() == 1 && (price.varying_masses > 0 || (price.angles & price.lengths) != 0);
 }
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms) {

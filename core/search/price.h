@@ -33,6 +33,13 @@ struct Price {
 // is how many times greater its loss would be with one parameter fewer.
 bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff);
 
+// Whether the equations of motion of a polynomial model are linear.
+bool IsLinear(const Model& model);
+
+// One coordinate with a mass that varies, or both inside a sine and outside it. Few rigs are so,
+// but the faults of a real sensor often look so.
+bool IsOutlandish(const Model& model);
+
 size_t CountLagrangianTerms(const std::vector<Term>& terms);
 
 }  // namespace leastaction

@@ -46,6 +46,7 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   evidence.positive_mass = HasPositiveMass(fit.model, states);
   evidence.self_excited = std::ranges::any_of(fit.model.terms, &Term::FeedsEnergy);
   evidence.unrecorded_drive = std::ranges::any_of(fit.model.terms, IsDrive);
+  evidence.outlandish = IsOutlandish(fit.model);
   evidence.has_friction =
       std::ranges::count(fit.model.terms, TermKind::kDissipation, &Term::kind) > 0;
   evidence.steady_input = std::ranges::any_of(

@@ -25,7 +25,8 @@ std::optional<Model> Pendulum(const SearchContext& context, const Operators& ope
   const Term gravity{TermKind::kLagrangian, Cos(motion.radians[0] * Position(0))};
   const auto is_plain = [&](const Model& model) {
     return CountLagrangianTerms(model.terms) <= 2 ||
-           (CountLagrangianTerms(model.terms) == 3 && Price(model.terms).varying_masses == 0);
+           (CountLagrangianTerms(model.terms) == 3 && !motion.coordinates[0].derived &&
+            !IsOutlandish(model));
   };
   if (is_plain(known[0])) return std::nullopt;
   std::vector<Term> terms = ForceTerms(motion);

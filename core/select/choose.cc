@@ -53,7 +53,7 @@ class Chooser {
     const std::vector<std::vector<Term>> alike = choice_.alike;
     // A term that noise hides in short segments may show in long ones.
     if (chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
-      if (IsLimitedByNoise(apart.misfit)) {
+      if (IsLimitedByNoise(apart.misfit) || motion_.forced()) {
         Improve(chains);
         Tidy(chains);
       }
@@ -105,7 +105,9 @@ class Chooser {
   // As a physicist would write it, with next to no change in the motion.
   void Tidy(ShootingFit& fit) const {
     std::vector<Term> terms = fit.model.terms;
-    const bool straightened = std::erase_if(terms, IsFaintBend) > 0;
+    const bool straightened = std::erase_if(terms, [&](const Term& term) {
+                                return IsFaintBend(term) || IsFaintZero(motion_, term);
+                              }) > 0;
     const auto is_given = [&](const Term& t) {
       return t.kind == TermKind::kLagrangian && context_.prior.Requires(t);
     };

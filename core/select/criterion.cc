@@ -46,6 +46,12 @@ double FullPrice(const Price& price, const Motion& motion) {
   return price.Total(motion) + (price.exotic ? policy::kExoticPrice : 0);
 }
 
+double PeriodsOfGrowth(const ShootingFit& fit) {
+  return std::ranges::count(fit.model.terms, TermKind::kForce, &Term::kind) > 0
+             ? 1
+             : PeriodsOf(fit.segments);
+}
+
 bool IsLimitedByNoise(const Misfit& misfit) { return Chance(misfit) > Immaterial(misfit); }
 
 double ExtraMisfit(const ShootingFit& a, const ShootingFit& b, Gains gains) {
@@ -56,8 +62,7 @@ double ExtraMisfit(const ShootingFit& a, const ShootingFit& b, Gains gains) {
   const size_t kick = std::min(a.balance.kick, b.balance.kick);
   const Misfit of_a = balanced ? a.balance.With(kick) : Misfit{0};
   const Misfit of_b = balanced ? b.balance.With(kick) : Misfit{0};
-  const Criterion criterion(Less(a.misfit, b.misfit), Less(of_a, of_b), PeriodsOf(b.segments),
-                            gains);
+  const Criterion criterion(Less(a.misfit, b.misfit), Less(of_a, of_b), PeriodsOfGrowth(b), gains);
   return criterion.Cost(a.misfit.total, of_a.total) - criterion.Cost(b.misfit.total, of_b.total);
 }
 

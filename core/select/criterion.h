@@ -32,6 +32,10 @@ class Criterion {
 // With the surcharge for exotic functions.
 double FullPrice(const Price& price, const Motion& motion);
 
+// For how many periods the error of a wrong term grows: along a whole chain, unless a force keeps
+// the motion in step.
+double PeriodsOfGrowth(const ShootingFit& fit);
+
 // Whether it is the noise on a fit that limits which terms it can show.
 bool IsLimitedByNoise(const Misfit& misfit);
 

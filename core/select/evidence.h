@@ -46,6 +46,7 @@ struct Evidence {
   bool self_excited = false;
   bool unrecorded_drive = false;
   bool steady_input = false;  // See Input::in_step_with.
+  bool outlandish = false;    // See IsOutlandish.
   bool stand_in = false;      // See IsStandIn.
   double headroom = 1;        // How many times smaller the loss of the best longer model is.
   std::string undetermined;   // A term of L that the data leaves open, if there is one.

@@ -106,9 +106,10 @@ bool IsDisturbed(const Evidence& evidence) {
 }
 
 bool LeavesAPattern(const Evidence& evidence) {
-  const double most = evidence.headroom > policy::kHeadroom
-                          ? policy::kNegligibleForecast
-                          : policy::kLawfulForecast / Caution(evidence);
+  const double most =
+      evidence.headroom > policy::kHeadroom || (evidence.outlandish && !evidence.follows_to_noise)
+          ? policy::kNegligibleForecast
+          : policy::kLawfulForecast / Caution(evidence);
   return !evidence.only_noise && (!evidence.refined || ForecastError(evidence) > most);
 }
 

@@ -126,8 +126,17 @@ std::vector<Term> Pool::For(const Model& model) const {
   for (int i = 0; i < n; ++i) {
     AddSensorBends(motion, i, terms);
     // An encoder's zero is seldom exactly at the vertical, and a rate sensor has a bias.
-    if ((angles >> i & 1) != 0 || motion.coordinates[i].measure != Measure::kPosition)
+    if ((angles >> i & 1) != 0 || motion.coordinates[i].measure != Measure::kPosition ||
+        (motion.forced() && !IsLinear(model)))
       terms.push_back(SensorTerm(motion, i, 1.0, 1));
+    // A gyroscope that is askew, or a ring from a part of its arc, has a scale of its own.
+    if ((angles >> i & 1) != 0 && motion.coordinates[i].derived &&
+        Reach(motion.scales[i]) > policy::kArcForSlant)
+      terms.push_back({.kind = TermKind::kSensor,
+                       .shape = SplitCoefficient(motion.Shown(i)).second,
+                       .column = i,
+                       .lower = -policy::kMostSensorScale * motion.gains[i],
+                       .upper = policy::kMostSensorScale * motion.gains[i]});
     if (motion.forced()) {
       // An input's offset, or dry friction that differs between the two directions.
       shapes.push_back(Position(i));
@@ -169,9 +178,15 @@ std::vector<Term> NuisanceTerms(const Motion& motion, const Model& model) {
 }
 
 bool IsFaintBend(const Term& term) {
-  return term.kind == TermKind::kSensor && !term.shape.is_constant() && std::isfinite(term.upper) &&
+  return term.kind == TermKind::kSensor && term.shape.nodes().size() > 1 &&
+         std::isfinite(term.upper) &&
          std::abs(term.coefficient) * policy::kMostSensorBend <
              term.upper * policy::kLeastSensorBend;
+}
+
+bool IsFaintZero(const Motion& motion, const Term& term) {
+  return term.kind == TermKind::kSensor && term.shape.is_constant() &&
+         std::abs(term.coefficient) < policy::kLeastZero * motion.scales[term.column].noise;
 }
 
 Model Widened(const Model& model, const std::vector<Term>& pool) {

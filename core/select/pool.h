@@ -28,6 +28,7 @@ class Pool {
 std::vector<Term> NuisanceTerms(const Motion& motion, const Model& model);
 
 bool IsFaintBend(const Term& term);
+bool IsFaintZero(const Motion& motion, const Term& term);
 
 // The model with those terms that it lacks after its own, at zero.
 Model Widened(const Model& model, const std::vector<Term>& pool);

@@ -45,12 +45,27 @@ std::optional<Recording> WithoutStretches(Recording recording,
   return recording;
 }
 
-// The coordinate that the state foretells far worse than some other.
-std::optional<size_t> LeastLawful(const Recording& recording, const Evidence& evidence) {
+Series SketchErrors(const Recording& recording) {
   const Sketch sketch(recording);
   Series errors;
   for (size_t i = 0; i < recording.coordinates.size() && sketch.usable(); ++i)
     errors.push_back(Regress(sketch.Terms(i), sketch.Acceleration(i)).unexplained);
+  return errors;
+}
+
+// Whether the others are foretold much better with coordinate i than in the recording that lacks
+// it.
+bool IsNeeded(const Recording& with, size_t i, const Recording& without) {
+  const Series before = SketchErrors(with), after = SketchErrors(without);
+  for (size_t k = 0; k < after.size() && !before.empty(); ++k) {
+    if (before[k + (k >= i)] < policy::kApartLeaves * after[k]) return true;
+  }
+  return false;
+}
+
+// The coordinate that the state foretells far worse than some other.
+std::optional<size_t> LeastLawful(const Recording& recording, const Evidence& evidence) {
+  const Series errors = SketchErrors(recording);
   if (!errors.empty() && std::ranges::min(errors) < policy::kSketchFits &&
       std::ranges::max(errors) > 2 * std::ranges::min(errors))
     return std::ranges::max_element(errors) - errors.begin();
@@ -75,11 +90,13 @@ bool MayBeAnInput(const Recording& recording, size_t i) {
 std::optional<Recording> WithoutDoubtful(const Recording& recording, const Model& model,
                                          bool found) {
   const std::vector<uint32_t> parts = UncoupledParts(model.terms, model.size());
+  const Doubt worst = std::ranges::max(recording.coordinates, {}, &Coordinate::doubt).doubt;
+  if (worst == Doubt::kNone) return std::nullopt;
   std::optional<Recording> next;
   for (size_t i = recording.coordinates.size(); i-- > 0;) {
     const Doubt doubt = recording.coordinates[i].doubt;
     const bool unrelated = doubt == Doubt::kSlow && std::ranges::count(parts, 1U << i) > 0;
-    if (doubt == Doubt::kNone || (found && !unrelated) || (next && next->coordinates.size() == 1))
+    if (doubt != worst || (found && !unrelated) || (next && next->coordinates.size() == 1))
       continue;
     if (!next) next = recording;
     LeaveOutCoordinate(*next, i,
@@ -92,6 +109,13 @@ std::optional<Recording> WithoutDoubtful(const Recording& recording, const Model
 std::optional<Recording> WithOtherCoordinates(const Recording& recording,
                                               const Assessment& assessment, Verdict verdict) {
   if (!recording.open_coordinates || recording.coordinates.size() < 2) return std::nullopt;
+  if (const std::optional<size_t> motor =
+          verdict == Verdict::kLawFound ? std::nullopt : FindMotor(recording, false)) {
+    Recording next = recording;
+    TurnIntoInput(next, *motor);
+    ScreenInputs(next);
+    if (next.inputs.size() > recording.inputs.size()) return next;
+  }
   if (auto next = WithoutDoubtful(recording, assessment.model, verdict == Verdict::kLawFound))
     return next;
   if (verdict == Verdict::kLawFound ||
@@ -106,6 +130,7 @@ std::optional<Recording> WithOtherCoordinates(const Recording& recording,
     ScreenInputs(next);
   } else {
     LeaveOutCoordinate(next, *worst, "no law foretells it, and the rest does without it");
+    if (IsNeeded(recording, *worst, next)) return std::nullopt;
   }
   return next;
 }

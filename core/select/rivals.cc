@@ -14,16 +14,6 @@
 namespace leastaction {
 namespace {
 
-// Whether the equations of motion of a polynomial model are linear.
-bool IsLinear(const Model& model) {
-  return std::ranges::all_of(model.terms, [](const Term& term) {
-    double degree = 0;
-    for (const Expr& factor : Factors(term.shape))
-      degree += factor.op() == Op::kPow ? factor.root().value : 1;
-    return term.kind != TermKind::kLagrangian || degree <= 2;
-  });
-}
-
 size_t KeyOfLagrangian(const std::vector<Term>& terms) {
   size_t key = 0;
   for (const Term& term : terms) key += term.kind == TermKind::kLagrangian ? StructureKey(term) : 0;

@@ -35,37 +35,52 @@ Assessment WithOwnNumbers(const SearchContext& context, const std::vector<Term>&
       term.coefficient = 1e-9 * context.motion().frequency;
     start.push_back(std::move(term));
   }
+  start = WithJoinedPhases(std::move(start));
   SortTerms(start);
   AddFreeZeros(context.motion(), start);
-  return AssessForm(context, {context.motion().coordinates, std::move(start)});
+  Assessment assessment = AssessForm(context, {context.motion().coordinates, start});
+  const auto is_idle = [](const Term& term) {
+    return term.kind == TermKind::kSensor && term.shape.is_constant() &&
+           std::abs(term.coefficient) < policy::kBeyondChance * term.standard_error;
+  };
+  if (Model model = assessment.model; std::erase_if(model.terms, is_idle) > 0)
+    return AssessForm(context, model);
+  return assessment;
 }
 
-// A run that is all steady swing has that swing's frequency for its drive's.
-Assessment WithOwnDrive(const SearchContext& context, const Model& lead) {
+// The lead's terms, with its drive at another frequency and in both phases.
+std::vector<Term> WithDriveAt(std::vector<Term> terms, const Expr& frequency) {
+  uint32_t driven = 0;
+  for (const Term& term : terms) driven |= IsDrive(term) ? CoordinatesIn(term.shape) : 0;
+  std::erase_if(terms, IsDrive);
+  for (int i = 0; driven >> i != 0; ++i) {
+    if ((driven >> i & 1) == 0) continue;
+    for (const Expr& wave : {Cos(frequency * Time()), Sin(frequency * Time())})
+      terms.push_back({TermKind::kForce, wave * Position(i), 1e-9});
+  }
+  return terms;
+}
+
+// A run that is all steady swing has that swing's frequency for its drive's, and says nothing of L
+// and R. They stay the lead's.
+Assessment WithOwnDrive(const SearchContext& context, const Assessment& lead) {
   const Motion& motion = context.motion();
   const Piece& piece = motion.pieces[0];
-  Model model = lead;
-  std::erase_if(model.terms, IsDrive);
+  Model model = lead.model;
   for (Term& term : model.terms) term.fixed = true;
-  const double frequency =
-      motion.drive > 0 ? motion.drive : SwingFrequency({piece.times, piece.columns[0]});
-  uint32_t driven = 0;
-  for (const Term& term : lead.terms) driven |= IsDrive(term) ? CoordinatesIn(term.shape) : 0;
-  for (int i = 0; i < motion.size(); ++i) {
-    if ((driven >> i & 1) == 0) continue;
-    const Expr phase = Expr::Tunable(frequency) * Time();
-    for (const Expr& wave : {Cos(phase), Sin(phase)})
-      model.terms.push_back(
-          {TermKind::kForce, wave * Position(i), 1e-3 * motion.scales[i].acceleration});
-  }
-  Model fitted = FitByShooting(motion, model, CutSegments(motion), context.deadline).model;
-  fitted.terms = WithJoinedPhases(std::move(fitted.terms));
-  Assessment assessment = AssessForm(context, fitted);
-  // They keep the error bars of the run that they come from.
+  const double frequency = SwingFrequency({piece.times, piece.columns[0]});
+  model.terms = WithDriveAt(std::move(model.terms), frequency);
+  // A drive of no strength could not find its frequency.
+  model = FitByShooting(motion, model, CutSegments(motion), context.deadline).model;
+  const std::vector<Term> free = WithDriveAt(model.terms, Expr::Tunable(frequency));
+  for (size_t k = 0; k < free.size(); ++k) model.terms[k].shape = free[k].shape;
+  model.terms = WithJoinedPhases(std::move(model.terms));
+  Assessment assessment = AssessForm(context, model);
+  assessment.oscillations = lead.oscillations;
   for (Term& term : assessment.model.terms) {
     const auto same =
-        std::ranges::find_if(lead.terms, [&](const Term& t) { return t.SameShape(term); });
-    if (same != lead.terms.end() && !IsDrive(term)) term = *same;
+        std::ranges::find_if(lead.model.terms, [&](const Term& t) { return t.SameShape(term); });
+    if (same != lead.model.terms.end() && !IsDrive(term)) term = *same;
   }
   return assessment;
 }
@@ -120,9 +135,10 @@ std::vector<RunFit> FitEachRun(const Recording& recording, const Attempt& lead,
     ParallelFor(runs.size(), [&](size_t r) {
       const WeakForm form(runs[r].motion);
       const SearchContext context{form, prior, deadline};
-      runs[r].assessment =
-          driven ? WithOwnDrive(context, found.model) : WithOwnNumbers(context, terms);
-      if (driven) runs[r].assessment.oscillations = found.oscillations;
+      const double drive = runs[r].motion.drive;
+      runs[r].assessment = driven && drive == 0
+                               ? WithOwnDrive(context, found)
+                               : WithOwnNumbers(context, WithDriveAt(terms, Expr::Tunable(drive)));
     });
   };
   std::vector<Term> terms = found.model.terms;

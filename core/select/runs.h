@@ -18,8 +18,8 @@ Recording RunAlone(const Recording& recording, size_t run);
 // The run that shows the most of the law.
 size_t LiveliestRun(const Recording& recording);
 
-// Fits the form that `lead` found on that run to each run. Where a drive is what differs, L and R
-// stay. Empty if some run is too short for that.
+// Fits the form that `lead` found on that run to each run.  Empty if some run is too short for
+// that.
 std::vector<RunFit> FitEachRun(const Recording& recording, const Attempt& lead,
                                const Options& options, const Deadline& deadline);
 

@@ -81,7 +81,7 @@ SubsetSpace::SubsetSpace(const CompiledRig& rig, const Prior& prior, const Shoot
   }
   mass_slopes_ = MassSlopes(rig);
   const auto [segments, balance] = Misfits(Widest().step);
-  criterion_.emplace(segments, balance, PeriodsOf(fit.segments), gains);
+  criterion_.emplace(segments, balance, PeriodsOfGrowth(fit), gains);
 }
 
 SubsetSpace::Fit SubsetSpace::Present() const {

@@ -13,6 +13,7 @@
 #include "core/table/encoding.h"
 #include "core/table/header.h"
 #include "core/table/preamble.h"
+#include "core/table/tuples.h"
 
 namespace leastaction {
 namespace {
@@ -49,6 +50,9 @@ class RowReader {
       if (table_.rows() % 4096 == 4095 && deadline.passed()) throw Interrupted();
       if (!ReadPlainRow() && !IsComment(lines_.line())) ReadRow();
     } while (!ended_ && lines_.Next());
+    std::vector<std::string_view> texts(labels_.size());
+    for (const auto& [text, number] : labels_) texts[static_cast<size_t>(number)] = text;
+    AppendAxesOfPoints(texts, limits_.columns, table_);
     if (skipped_ > 0) {
       table_.notes.push_back(fmt::format(
           "Skipped {} line(s) of text among the data, first line {}.", skipped_, first_skipped_));

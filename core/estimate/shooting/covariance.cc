@@ -34,13 +34,15 @@ Matrix Sandwich(const Matrix& hessian, const Matrix& scatter, const std::vector<
 Matrix Covariance(const NormalEquations& normal, const EnergyBalance& balance,
                   const std::vector<size_t>& fitted) {
   const ShootingFit& fit = normal.fit();
-  const NormalEquations::Reduced reduced = normal.Reduce(fit.segments, 1e-13);
+  // Chains that leave a pattern pin the numbers no better than their parts do.
+  const Segments ties = fit.misfit.IsNoise() ? fit.segments : Tied(fit.segments, 1);
+  const NormalEquations::Reduced reduced = normal.Reduce(ties, 1e-13);
   const double spent = 2.0 * fit.spreads.size() * CountChains(fit.segments) + fitted.size();
   const double freedom = std::max(fit.misfit.samples - spent, fit.misfit.samples / 4);
   Quadratic loss{reduced.hessian, reduced.gradient};
   Matrix scatter = loss.hessian * std::max(TotalLoss(fit) / freedom, 0.5) * fit.misfit.redundancy;
   const Matrix by_noise = scatter;
-  if (!HasTies(fit.segments)) {
+  if (!HasTies(ties)) {
     loss = loss + balance.Weighed();
     scatter += balance.Weighed().hessian * balance.redundancy;
     if (reduced.gradients.rows() >= kFewestBlocks)
