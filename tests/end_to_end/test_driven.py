@@ -92,10 +92,14 @@ def test_each_run_may_have_its_own_drive(tmp_path, remote):
         assert_drive(run["model"], drive)
 
 
-def test_an_input_and_a_drive_are_found_together(tmp_path, remote):
-    x = noisy(pushed(lambda t: sine(4.6)(t) - 2 * wobble(t - 0.06)))
+def test_an_input_and_a_slow_drive_are_found_together(tmp_path, remote):
+    x = noisy(pushed(lambda t: sine(1.7)(t) - 2 * wobble(t - 0.06)))
     path = write(tmp_path / "both.csv", {"t": TIMES, "x": x, "voltage": wobble(TIMES)})
-    assert_spring(fit(path, *remote))
+    result = fit(path, *remote)
+    assert_spring(result)
+    model = result["model"]
+    assert gain(model, "voltage") == pytest.approx(-2, rel=0.01)
+    assert_drive(model | {"forces": [model["forces"][0].replace("voltage", "0")]}, sine(1.7))
 
 
 def test_a_steady_sine_may_be_a_drive_and_a_note_says_so(tmp_path, remote):

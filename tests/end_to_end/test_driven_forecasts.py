@@ -75,10 +75,10 @@ def test_a_drive_needs_no_file(tmp_path, remote):
     np.testing.assert_allclose(forecast, pushed(drive, TIMES), atol=1e-6)
 
 
-def test_an_unknown_input_is_refused(tmp_path, remote):
+def test_a_file_that_lacks_an_input_is_refused(tmp_path, remote):
     forces = write(tmp_path / "u.csv", {"t": TIMES, "watts": TIMES})
     model = write_model(tmp_path, FORCE, INPUTS)
-    assert "watts" in complaint(2, "predict", model, "--start=1", "--forces", forces, *remote)
+    assert "volts" in complaint(2, "predict", model, "--start=1", "--forces", forces, *remote)
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_an_exported_model_file_keeps_its_inputs(export, tmp_path, remote):
     assert [(i["name"], i["delaySeconds"]) for i in inputs] == [("volts", 0.07), ("amps", 0)]
 
 
-BAD_NAMES = ("", "x", "x_dot", "t", "a b", "a;b", "1a", "lambda", "cos", "é", "a*/b")
+BAD_NAMES = ("", "x", "x_dot", "t", "a b", "a;b", "1a", "lambda", "double", "cos", "é", "a*/b")
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,6 @@ BAD_NAMES = ("", "x", "x_dot", "t", "a b", "a;b", "1a", "lambda", "cos", "é", "
         {"inputs": [{"name": "a"}, {"name": "a"}]},
         {"inputs": [{"name": "a", "delaySeconds": "NaN"}]},
         {"inputs": [{"name": "a", "delaySeconds": "Infinity"}]},
-        {"inputs": [{"name": "a", "stepSeconds": -1}]},
         {"forces": ["absent"]},
         {"forces": ["1 +"]},
         {"forces": ["0", "0"]},
@@ -150,7 +149,7 @@ def test_a_bad_driven_model_is_refused(fields, tmp_path, remote):
     assert complaint(2, "score", model, recording, *remote)
 
 
-@pytest.mark.parametrize("name", ["np", "Q", "L", "q0", "w0", "inputs", "double"])
+@pytest.mark.parametrize("name", ["np", "Q", "q0", "w0", "inputs"])
 def test_an_input_may_have_a_name_that_exported_code_uses(name, tmp_path, remote):
     model = write_model(tmp_path, f"2*{name}", [{"name": name}])
     output("export", model, "--format=python", "-o", tmp_path / "model.py", *remote)

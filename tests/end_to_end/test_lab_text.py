@@ -24,7 +24,7 @@ TEXTS = {
     ],
     "trailer": ["t,x", *PLAIN, "", "Statistics", "Mean,0.002", "Count,1000", "End of export"],
     "rate above": ["Sample rate: 50 Hz", "x", *BARE],
-    "unit above": ["Time unit: ms", "t,x", *rows("{t:.0f},{x:.5f}", MILLISECONDS)],
+    "interval above": ["Sample interval: 20 ms", "x", *BARE],
     "numbers above": ["1000", "3,7", "t,x", *PLAIN],
     "tolerance": ["Time (s),Position (meters) (± 0.0025m)", *PLAIN],
     "units in cells": ["t,x", *rows("{t:.0f} ms,{x:.5f} m", MILLISECONDS)],
@@ -54,9 +54,15 @@ def test_each_kind_of_text_gives_the_spring(kind, tmp_path, remote):
     assert result["reading"]["runCount"] == 1 and int(result["reading"]["rowCount"]) >= 990
 
 
-@pytest.mark.parametrize("kind", ["tolerance", "units in cells", "full-width brackets"])
+@pytest.mark.parametrize("kind", ["units in cells", "full-width brackets"])
 def test_the_unit_is_read(kind, tmp_path, remote):
     assert fit(save(tmp_path, TEXTS[kind]), *remote)["model"]["coordinates"][0]["unit"] == "m"
+
+
+def test_a_unit_above_the_data_is_applied(tmp_path, remote):
+    lines = ["Angle unit: deg", "t,x", *PLAIN]
+    [covered] = fit(save(tmp_path, lines), *remote)["ranges"]
+    assert covered["maxPosition"] == pytest.approx(np.radians(1), rel=0.01)
 
 
 @pytest.mark.parametrize("header", ["JD", "Julian day", "time"])

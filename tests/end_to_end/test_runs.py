@@ -28,9 +28,9 @@ def test_runs_with_their_own_stiffness_each_get_their_numbers(tmp_path, remote):
     assert result["verdict"] == FOUND
     assert result["model"]["lagrangian"] == result["runs"][0]["model"]["lagrangian"]
     lines = output("fit", path, *remote).splitlines()
-    for run, stiffness in zip(result["runs"], STIFFNESSES, strict=True):
+    for number, (run, stiffness) in enumerate(zip(result["runs"], STIFFNESSES, strict=True), 1):
         assert_mode(run, stiffness)
-        row = " ".join(line for line in lines if run["name"] in line)
+        [row] = [line for line in lines if line.lstrip().startswith(f"{number} ")]
         numbers = np.array(re.findall(r"\d+\.\d+", row), float)
         assert np.isclose(numbers, stiffness**0.5 / (2 * np.pi), rtol=3e-3).any(), lines
 

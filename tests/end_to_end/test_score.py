@@ -1,8 +1,8 @@
 """Scoring a saved law on another recording, by the client and over HTTP."""
 
 import json
-from math import cos
 
+import numpy as np
 import pytest
 
 from end_to_end.recordings import TIMES, noisy, pushed, ring, wobble, write
@@ -39,9 +39,14 @@ def test_the_standing_is_the_same_by_every_route(kind, saved, tmp_path, remote, 
     assert web.post("/v1/score", request)["standing"] == f"STANDING_{standing}"
 
 
-def test_a_law_that_holds_runs_free_to_the_noise(saved, tmp_path, remote):
-    score = as_json("score", saved, record(tmp_path, RECORDINGS["same"][0]), *remote)
-    assert score["freeRunErrors"] == pytest.approx([1e-3], rel=0.3)
+def test_a_free_run_misses_by_what_the_changed_damping_makes(saved, tmp_path, remote):
+    # The saved law's closest motion to the recording, from any start.
+    x = RECORDINGS["more damped"][0]
+    motions = np.column_stack([ring(), ring(derivative=1)])
+    least = np.sqrt(np.linalg.lstsq(motions, x, rcond=None)[1][0] / len(x))
+    from_the_same_start = np.sqrt(np.mean((x - ring()) ** 2))
+    [error] = as_json("score", saved, record(tmp_path, x), *remote)["freeRunErrors"]
+    assert 0.95 * least < error < 1.05 * from_the_same_start
 
 
 @pytest.mark.parametrize(
@@ -81,7 +86,7 @@ def test_a_model_with_an_input_is_scored(gain, moved, tmp_path, remote):
 
 def test_a_drive_may_start_at_another_phase(tmp_path, remote):
     def driven(phase):
-        return pushed(lambda t: 3 * cos(4.6 * t + phase))
+        return pushed(lambda t: 3 * np.cos(4.6 * t + phase))
 
     model = tmp_path / "model.json"
     first = write(tmp_path / "first.csv", {"t": TIMES, "x": noisy(driven(0.5))})

@@ -1,6 +1,7 @@
-"""Files from the first release, which every later one must open whole. Never regenerate them.
+"""Files of each version, which every later release must open whole. Never regenerate them.
 
-Both come from a fit of our own simulation of PENDULUM. For a new version, add files beside them.
+Those of version 1 come from a fit of our own simulation of PENDULUM, and model-2.json from one of
+x'' + 0.2 x' + 9 x = 3 cos(1.7 t + 0.5) - 2 voltage(t - 0.06). For a new version, add files here.
 """
 
 import json
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from end_to_end.recordings import TIMES, noisy, pushed, wobble, write
 from support.cli import as_json, complaint, output, table
 from support.stores import Store
 from support.systems import PENDULUM, Law
@@ -19,6 +21,7 @@ from support.web import Web, whole_history
 HERE = Path(__file__).parent
 MODEL_FILE = HERE / "model-1.json"
 SAVED = json.loads(MODEL_FILE.read_text())
+DRIVEN_FILE = HERE / "model-2.json"
 STATES = np.random.default_rng(0).uniform(-1.5, 1.5, (50, 2))
 
 
@@ -68,6 +71,32 @@ def test_a_version_1_model_file_opens_whole_and_forecasts(remote):
     rows = table(output("predict", MODEL_FILE, "--start", "1", "--duration", 2, *remote))
     expected = Law.of(SAVED["model"]).simulate([1, 0], rows[:, 0])
     np.testing.assert_allclose(rows[:, 1:], expected, atol=1e-6)
+
+
+def driven(t):
+    return 3 * np.cos(1.7 * t + 0.5) - 2 * wobble(t - 0.06)
+
+
+def test_a_version_2_model_file_opens_whole_and_keeps_its_version(remote):
+    exported = json.loads(output("export", DRIVEN_FILE, "--format", "model", *remote))
+    assert exported["version"] == 2 and holds(exported, json.loads(DRIVEN_FILE.read_text()))
+
+
+def test_a_version_2_model_file_forecasts_with_its_input_delay_and_drive(remote, tmp_path):
+    forces = write(tmp_path / "u.csv", {"t": TIMES - 1, "voltage": wobble(TIMES - 1)})
+    rows = table(output("predict", DRIVEN_FILE, "--start", "1", "--forces", forces, *remote))
+    # Within the noise of the recording that it was fitted to.
+    np.testing.assert_allclose(rows[:, 1], pushed(driven, rows[:, 0]), atol=1e-3)
+
+
+def test_a_version_2_model_file_holds_on_its_rig(remote, tmp_path):
+    columns = {"t": TIMES, "x": noisy(pushed(driven), seed=1), "voltage": wobble(TIMES)}
+    score = as_json("score", DRIVEN_FILE, write(tmp_path / "later.csv", columns), *remote)
+    assert score["standing"] == "STANDING_HOLDS"
+
+
+def test_a_model_that_needs_nothing_new_is_still_written_as_version_1(remote):
+    assert json.loads(output("export", MODEL_FILE, "--format", "model", *remote))["version"] == 1
 
 
 def test_a_new_field_in_a_model_file_is_ignored(remote, tmp_path):
