@@ -24,12 +24,12 @@ std::string RenderScore(const v1::ScoreModelResponse& score) {
   std::string out = Entry("Law", Upper(EnumWords(v1::Standing_Name(score.standing()))) + ". " +
                                      Shortened(score.reason(), names));
   for (const v1::Shift& shift : score.shifts()) {
-    out +=
-        Entry(shift.moved() ? "Moved" : "Same",
-              fmt::format("{} {}: saved {}, now {}, {:+.1f} standard errors", shift.part(),
-                          ReadableFormula(shift.term(), names),
-                          Measured(shift.saved(), shift.standard_error()),
-                          Measured(shift.measured(), shift.standard_error()), shift.deviations()));
+    out += Entry(shift.moved() ? "Moved" : "Same",
+                 fmt::format("{} {}: saved {}, now {}, {:+.1f} standard errors", shift.part(),
+                             ReadableFormula(shift.term(), names),
+                             Measured(shift.saved(), shift.standard_error()),
+                             Measured(shift.measured(), shift.standard_error()),
+                             std::round(10 * shift.deviations()) / 10 + 0.0));
   }
   if (score.has_validation())
     out += Entry("Forecast",

@@ -8,6 +8,7 @@
 #include "core/motion/thin.h"
 #include "core/policy.h"
 #include "core/reading/inputs.h"
+#include "core/reading/zeros.h"
 #include "core/select/attempt.h"
 #include "core/select/reconsider.h"
 #include "core/select/runs.h"
@@ -96,7 +97,7 @@ class Discovery {
 
   std::optional<Outcome> TryApart(const Recording& recording) {
     if (recording.trajectories.size() < 2 || recording.trajectories.size() > kMostRunsApart ||
-        deadline_.passed())
+        deadline_.passed() || !CanStandAlone(recording))
       return std::nullopt;
     try {
       Outcome outcome{Try(RunAlone(recording, LiveliestRun(recording)))};
@@ -122,7 +123,9 @@ class Discovery {
     if (!plain && !settled && unrestricted &&
         (recording.runs_differ == Difference::kSlight || !together.found()))
       apart = TryApart(recording);
-    return apart && apart->Beats(together) ? std::move(*apart) : std::move(together);
+    // Numbers of each run's own flatter any form, so without a plain difference it must be a law.
+    return apart && (plain || apart->found()) && apart->Beats(together) ? std::move(*apart)
+                                                                        : std::move(together);
   }
 
   Result Conclude(Outcome outcome, const Recording& recording, const Reading& reading) const {

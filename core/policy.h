@@ -56,6 +56,8 @@ inline constexpr double kLeastFreeShare = 0.3;
 // from the second that comes first.
 inline constexpr double kSlightDifference = 0.006;
 inline constexpr double kPlainDifference = 0.05;
+// In fewer swings than this, a run's own zero and stiffness could stand in for any law.
+inline constexpr double kFewestSwingsAlone = 3;
 // A drift is taken out if it comes to this share of the swing.
 inline constexpr double kLeastDrift = 0.03;
 // A drive gives at least the first share of the accelerations, leaves at most the second of the
@@ -104,6 +106,10 @@ inline constexpr double kChainDeviations = 2;
 // Under an input, chains are used while their misfit is at most this many times that of their
 // parts: a fit of short stretches forecasts a free run less well.
 inline constexpr double kDrivenRise = 25;
+// So they are up to the first, where a run has at most the second number of periods: no rig wanders
+// in so few, and one period says little of a frequency.
+inline constexpr double kShortRise = 2;
+inline constexpr size_t kShortPeriods = 8;
 // Chains whose misfit is up to this many times that of their parts may only lack a term.
 inline constexpr double kMendableRise = 30;
 // Motion has died away once it stays under this share of its range, or near the noise.

@@ -191,9 +191,8 @@ ColumnOptions OptionsFor(const Model& model, ColumnOptions options, bool strictl
     if (coordinates && strictly) options.coordinates.push_back(column);
   }
   for (const Input& input : model.inputs) {
-    if (inputs)
-      options.inputs.push_back(input.header.starts_with("column ") ? input.header.substr(7)
-                                                                   : input.header);
+    const std::string& column = input.header.empty() ? input.name : input.header;
+    if (inputs) options.inputs.push_back(column.starts_with("column ") ? column.substr(7) : column);
   }
   return options;
 }

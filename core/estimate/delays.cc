@@ -15,6 +15,10 @@ constexpr int kScanned = 6;
 // A delay within this share of a row of half a row is a hold.
 constexpr double kNearRow = 0.12;
 
+bool Shows(const Motion& motion, double delay) {
+  return std::abs(delay) * motion.frequency > policy::kLeastSensorBend;
+}
+
 bool TuneDelay(Motion& motion, int k, const std::vector<Term>& terms) {
   const Input before = motion.inputs[k];
   const auto loss = [&] {
@@ -34,7 +38,7 @@ bool TuneDelay(Motion& motion, int k, const std::vector<Term>& terms) {
       std::max(-1.0, -(best.second + before.step) / spacing), 1.0, 12);
   const double delay = best.second + offset * spacing;
   const bool held = std::abs(delay / before.step - 0.5) < kNearRow;
-  const bool better = least < policy::kInputLeaves * present;
+  const bool better = least < policy::kInputLeaves * present && Shows(motion, delay);
   motion.SetDelay(k, !better ? before.delay : held ? 0 : delay, better ? held : before.held);
   return motion.inputs[k].delay != before.delay || motion.inputs[k].held != before.held;
 }
@@ -56,7 +60,7 @@ bool RefineDelay(Motion& motion, int k, const ShootingFit& fit, const Deadline& 
   const double early = misfit_at(-3), late = misfit_at(3);
   const double steps = std::clamp(1.5 * (early - late) / (early - 2 * here + late), -10.0, 10.0);
   const bool better = early + late > 2 * here && std::abs(steps) > 0.3 &&
-                      misfit_at(steps) < policy::kInputLeaves * here;
+                      Shows(motion, steps * step) && misfit_at(steps) < policy::kInputLeaves * here;
   if (!better) motion.SetDelay(k, before.delay, before.held);
   return better;
 }

@@ -171,15 +171,19 @@ std::string TimeAndInputs(const Model& model) {
 }  // namespace
 
 std::string ExportSympy(const Model& model) {
-  std::string text = fmt::format(
-      "from sympy import Abs, cos, exp, log, sign, sin, sqrt, symbols\n\n"
-      "{0} = symbols(\"{0}\", real=True)\nL, R = (\n    {1},\n    {2},\n)\n",
-      Variables(model, {Quantity::kPosition, Quantity::kVelocity}),
-      model.Text(TermKind::kLagrangian), model.Text(TermKind::kDissipation));
-  if (!model.forces.empty())
-    text += fmt::format("{0}, {1} = symbols(\"{0}, {1}\", real=True)\nQ = {2}\n",
-                        Variables(model, {Quantity::kForce}), TimeAndInputs(model), Forces(model));
-  return text + Remarks(model, "# ");
+  const auto symbols = [](const std::string& names) {
+    return fmt::format("{0} = symbols(\"{0}\", real=True)\n", names);
+  };
+  std::string text = "from sympy import Abs, cos, exp, log, sign, sin, sqrt, symbols\n\n" +
+                     symbols(Variables(model, {Quantity::kPosition, Quantity::kVelocity}));
+  const bool forced = !model.forces.empty();
+  if (forced) text += symbols(Variables(model, {Quantity::kForce}) + ", " + TimeAndInputs(model));
+  // In one statement, since a symbol may be named L, R or Q.
+  return text +
+         fmt::format("L, R{} = (\n    {},\n    {},\n{})\n", forced ? ", Q" : "",
+                     model.Text(TermKind::kLagrangian), model.Text(TermKind::kDissipation),
+                     forced ? "    " + Forces(model) + ",\n" : "") +
+         Remarks(model, "# ");
 }
 
 std::string ExportLatex(const Model& model) {

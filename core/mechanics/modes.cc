@@ -234,7 +234,12 @@ SmallOscillations FindSmallOscillations(const Rig& rig, std::span<const double> 
                     std::sqrt(std::abs(slopes.col(k).dot(spread.lazyProduct(slopes.col(k)))))};
   };
   SmallOscillations found{.equivalent_damping = analysis.equivalent()};
-  for (size_t i = 0; i < scales.size(); ++i) found.rest.push_back(measured(i));
+  for (size_t i = 0; i < scales.size(); ++i) {
+    Measured& at = found.rest.emplace_back(measured(i));
+    // Where the law's form puts the rest at zero, the search for it leaves only rounding.
+    for (double* figure : {&at.value, &at.standard_error})
+      *figure = std::abs(*figure) < kZero * scales[i].position ? 0 : *figure;
+  }
   for (size_t k = scales.size(); k < figures.size(); k += 2)
     found.modes.push_back({measured(k), measured(k + 1)});
   return found;

@@ -20,6 +20,7 @@ namespace {
 
 constexpr size_t kSurveyRows = 12000;
 constexpr double kMostPeriods = 400;
+
 constexpr double kMostRows = 400000;
 constexpr double kSamplesPerPeriod = 40;  // More than this adds only what a mean also holds.
 
@@ -81,6 +82,14 @@ void GatherSamples(const Trajectory& part, const std::vector<Coordinate>& coordi
   }
 }
 
+// All that the positions could show, but no more than the integrator's steps resolve: a
+// controller's chatter would alias into a slow force.
+double InputCutoff(const Motion& motion) {
+  constexpr double kResolved = 25;  // Times the motion's frequency.
+  return std::min(2 * motion.bandwidth,
+                  motion.frequency > 0 ? kResolved * motion.frequency : INFINITY);
+}
+
 std::vector<Piece> Smooth(const Motion& motion, const std::vector<Trajectory>& parts,
                           const Cutoffs& cutoffs, size_t group) {
   std::vector<Piece> pieces(parts.size());
@@ -97,7 +106,7 @@ std::vector<Piece> Smooth(const Motion& motion, const std::vector<Trajectory>& p
                                   : Spline());
     }
     for (const Series& input : parts[p].inputs)
-      piece.input_curves.emplace_back(parts[p].times, input, 2 * motion.bandwidth);
+      piece.input_curves.emplace_back(parts[p].times, input, InputCutoff(motion));
     piece.lags.resize(piece.input_curves.size());
     GatherSamples(parts[p], motion.coordinates, group, piece);
   });
@@ -205,6 +214,8 @@ bool Motion::forced() const {
   return !inputs.empty() ||
          std::ranges::any_of(coordinates, [](const Coordinate& c) { return !c.force.empty(); });
 }
+
+bool Motion::pushed() const { return !std::ranges::all_of(inputs, &Input::faint); }
 
 double Motion::period() const { return 2 * std::numbers::pi / frequency; }
 

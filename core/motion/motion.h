@@ -37,6 +37,7 @@ struct Piece {
 struct Motion {
   int size() const { return static_cast<int>(coordinates.size()); }
   bool forced() const;  // By anything that was measured.
+  bool pushed() const;  // By an input that is not faint.
   double period() const;
   // How far a coordinate moves in a period: the yardstick for errors in it.
   double SizeOf(int i) const;

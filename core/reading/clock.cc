@@ -96,7 +96,9 @@ double SecondsPerUnit(const Table& table, const Column& column, const Series& ti
                       const std::string& given, std::vector<std::string>& notes) {
   if (column.type != CellType::kNumber) return 1;
   const Label label =
-      ParseLabel(given.empty() ? column.header : "", given.empty() ? column.unit : given);
+      ParseLabel(given.empty() ? column.header : "", !given.empty()        ? given
+                                                     : column.unit.empty() ? table.time_unit
+                                                                           : column.unit);
   if (!label.unit.empty()) return label.dimension == Dimension::kTime ? label.factor : 1;
   const double first =
       Median({times.begin(), times.begin() + std::min<ptrdiff_t>(std::ssize(times), 9)});
@@ -145,6 +147,7 @@ void SplitAtRestarts(const Table& table, RowRange trial, Timeline& timeline) {
 // spread along lines through the means of stretches of ticks.
 bool SpreadOverTicks(std::span<double> times) {
   constexpr size_t kTicksInStretch = 12;
+  while (!times.empty() && std::isnan(times.back())) times = times.first(times.size() - 1);
   std::vector<size_t> ticks;
   for (size_t row = 0; row < times.size(); ++row) {
     if (std::isnan(times[row])) return false;

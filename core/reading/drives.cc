@@ -67,7 +67,8 @@ bool OutlastsTheFreeMotion(const Sketch& sketch, size_t i, size_t n, const Matri
 
   const Vector unforced =
       target - fit.residual - driven.rightCols(2).lazyProduct(fit.coefficients.tail(2));
-  const double decay = -Regress(sketch.Linear(), unforced).coefficients[1 + n + i] / 2;
+  const double decay =
+      -Regress(Joined(sketch.Linear(), sketch.Inputs()), unforced).coefficients[1 + n + i] / 2;
   return decay * seconds > policy::kLeastDrivenDecay;
 }
 
@@ -78,7 +79,7 @@ double DriveIn(const Sketch& sketch, size_t n, double& unexplained) {
     const Vector target = sketch.Acceleration(i);
     const Regression free = Regress(terms, target);
     unexplained = std::max(unexplained, free.unexplained);
-    if (free.unexplained < policy::kSlightDifference) continue;
+    if (free.unexplained < policy::kLeastDrive / 2) continue;
     const double frequency = BestLine(sketch, terms, target, free.residual);
     const Matrix driven = Joined(terms, Waves(sketch.Times(), frequency));
     const Regression fit = Regress(driven, target);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numbers>
 
 #include "core/policy.h"
 
@@ -50,14 +49,18 @@ bool IsStraight(Samples samples, double within) {
 struct Signs {
   Signs(const Sheet& sheet, size_t c)
       : samples(sheet.FullestRun(c)), coherence(Coherence(samples)), reach(ReachOf(sheet, c)) {
-    swings = SwingFrequency(samples) * (SpanOf(samples).second - SpanOf(samples).first) /
-             (2 * std::numbers::pi);
+    swings = CountSwings(samples);
     double step = INFINITY;
     for (size_t row = 1; row < std::min<size_t>(samples.values.size(), 100000); ++row) {
       if (const double change = std::abs(samples.values[row] - samples.values[row - 1]); change > 0)
         step = std::min(step, change);
     }
     levels = reach / step;
+  }
+  // Such a motion may be small only for its unit.
+  bool clean() const {
+    return coherence > 1 - 1 / policy::kCleanMotion &&
+           levels > policy::kCleanMotion * policy::kIdleSteps;
   }
   bool lively() const { return coherence > policy::kCoherent && levels > policy::kIdleSteps; }
 
@@ -137,7 +140,7 @@ class Triage {
     for (const auto& [other, theirs] : signs_) {
       if (sheet_.channels[other].role == Role::kCoordinate && theirs.lively() &&
           AreAlike(channel, sheet_.channels[other]) &&
-          own.reach < policy::kIdleShare * theirs.reach)
+          own.reach < policy::kIdleShare * theirs.reach && !own.clean())
         return "idle: it barely moves";
     }
     const bool may_coast =
@@ -192,7 +195,7 @@ void LeaveOutByAppearance(Sheet& sheet) {
   for (size_t c = 0; c < sheet.channels.size(); ++c) {
     const size_t count = sheet.CountValues(c);
     if (count < 0.98 * rows && sheet.InEveryRun(c) && !sheet.channels[c].label.NamesPosition() &&
-        IsStraight(sheet.FullestRun(c), 0.01))
+        !IsConstant(sheet, c) && IsStraight(sheet.FullestRun(c), 0.01))
       lengths.push_back(count);
   }
   sheet.LeaveOutWhere([&](size_t c) {

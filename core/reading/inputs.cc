@@ -12,6 +12,9 @@
 namespace leastaction {
 namespace {
 
+// A force has detail that the motion smooths away, so some sketches look this much closer.
+constexpr double kCloser = 5;
+
 template <typename T>
 void EraseAt(std::vector<T>& items, size_t k) {
   if (k < items.size()) items.erase(items.begin() + static_cast<ptrdiff_t>(k));
@@ -64,7 +67,7 @@ bool MayAct(const Sketch& sketch, size_t n, size_t k) {
 
 bool Fits(const Sketch& sketch, size_t n) {
   for (size_t i = 0; i < n; ++i) {
-    if (Regress(sketch.Terms(i), sketch.Acceleration(i)).unexplained > policy::kSketchFits)
+    if (Regress(sketch.Terms(i), sketch.Acceleration(i)).unexplained > policy::kFollows)
       return false;
   }
   return true;
@@ -73,8 +76,8 @@ bool Fits(const Sketch& sketch, size_t n) {
 // Why input k is none, or nothing.
 std::string Objection(const Sketch& sketch, Recording& recording, size_t k) {
   const size_t n = recording.coordinates.size();
-  // A force has detail that the motion smooths away.
-  const Sketch close = Sketch::Zoomed(recording, 5);
+
+  const Sketch close = Sketch::Zoomed(recording, kCloser);
   if (!close.usable()) return "";
   const auto count = static_cast<Index>(n), place = static_cast<Index>(k);
   if (InStepWith(close, count, place))
@@ -135,6 +138,20 @@ void ScreenInputs(Recording& recording) {
     LeaveOutInput(recording, k, why);
     if (k > 0) sketch = Sketch(recording);
   }
+}
+
+void WeighInputs(Recording& recording) {
+  if (recording.inputs.empty()) return;
+  const Sketch close = Sketch::Zoomed(recording, kCloser);
+  bool faint = close.usable();
+  for (size_t i = 0; i < recording.coordinates.size() && faint; ++i) {
+    const Matrix terms = Joined(close.Linear(), close.Nonlinear(i, 3));
+    const Vector target = close.Acceleration(i);
+    faint = Square(Regress(terms, target).unexplained) -
+                Square(Regress(Joined(terms, close.Inputs()), target).unexplained) <
+            Square(policy::kFollows);
+  }
+  for (Input& input : recording.inputs) input.faint = faint;
 }
 
 void LeaveOutInput(Recording& recording, size_t k, const std::string& why) {

@@ -11,6 +11,9 @@ namespace leastaction {
 // not help to explain it.
 void ScreenInputs(Recording& recording);
 
+// Finds which of them are faint.
+void WeighInputs(Recording& recording);
+
 // These two take a channel out of the recording, and tell its report why.
 void LeaveOutInput(Recording& recording, size_t k, const std::string& why);
 void LeaveOutCoordinate(Recording& recording, size_t i, const std::string& why);

@@ -8,6 +8,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/policy.h"
 #include "core/reading/clean.h"
 #include "core/reading/free_motion.h"
 #include "core/reading/gather.h"
@@ -64,11 +65,31 @@ void MakeNamesUnique(Recording& recording) {
   }
 }
 
+// As the sensor of a second body is, where only the first was set going.
+size_t DropIdleRuns(Recording& recording) {
+  if (recording.trajectories.size() < 2) return 0;
+  Series widest(recording.coordinates.size());
+  for (const Trajectory& run : recording.trajectories) {
+    for (size_t i = 0; i < widest.size(); ++i)
+      widest[i] = std::max(widest[i], Range(run.positions[i]));
+  }
+  return std::erase_if(recording.trajectories, [&](const Trajectory& run) {
+    for (size_t i = 0; i < widest.size(); ++i) {
+      const double range = Range(run.positions[i]);
+      if (!(range < policy::kDeadShare * widest[i]) ||
+          range > 2 * policy::kCleanMotion * EstimateNoise(run.times, run.positions[i]))
+        return false;
+    }
+    return true;
+  });
+}
+
 void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& window,
               const Deadline& deadline) {
   Removed removed;
   for (Trajectory& trajectory : recording.trajectories)
     DropFaultyRows(trajectory, removed, deadline);
+  const size_t idle_runs = DropIdleRuns(recording);
   recording.report.overviews = Overviews(recording);
   if (window) KeepWindow(recording, *window);
   for (Trajectory& trajectory : recording.trajectories) DropRests(trajectory, removed);
@@ -84,6 +105,7 @@ void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& 
   note(removed.held, "row(s) of a held start");
   note(removed.paused, "row(s) at rest between two motions");
   note(removed.resting, "row(s) of a motionless tail");
+  note(idle_runs, "run(s) with no motion");
   note(short_runs, "run(s) too short to use");
 }
 
@@ -143,6 +165,7 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
       TurnIntoInput(recording, *motor);
     ScreenInputs(recording);
   }
+  WeighInputs(recording);
   // A sketch knows nothing of the forces of --force.
   if (options.forces.empty()) ProposeFromSketch(recording);
   return recording;

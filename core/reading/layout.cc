@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <numeric>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -39,6 +39,13 @@ bool RisesEvenly(const Series& values) {
   const double usual = TypicalStep(values);
   return usual > 0 &&
          ShareOfSteps(values, [&](double s) { return std::abs(s - usual) < 0.01 * usual; }) > 0.95;
+}
+
+bool SwingsOften(const Series& values) {
+  Series rows(std::min<size_t>(values.size(), 1 << 20));
+  std::iota(rows.begin(), rows.end(), 0.0);
+  const Samples samples{rows, std::span(values).first(rows.size())};
+  return Coherence(samples) > policy::kCoherent && CountSwings(samples) > policy::kManySwings;
 }
 
 class LayoutFinder {
@@ -143,14 +150,15 @@ class LayoutFinder {
     return clocks;
   }
 
-  // A plotting program calls the time x. A length would not rise through many swings of its y.
+  // What never falls through many swings of the next column is their clock, even if it is coarse,
+  // or is called x.
   bool IsAbscissa(size_t c) const {
     const Series& x = table_.columns[c].values;
     return c + 1 < taken_.size() && labels_[c].unit.empty() &&
            ShareOfSteps(x, [](double s) { return s >= 0; }) == 1 &&
-           Coherence({x, table_.columns[c + 1].values}) > policy::kCoherent &&
-           SwingFrequency({x, table_.columns[c + 1].values}) * (x.back() - x.front()) >
-               2 * std::numbers::pi * policy::kManySwings;
+           ShareOfSteps(x, [](double s) { return s > 0; }) * x.size() > 40 &&
+           (labels_[c].stem == "x" || ShareOfSteps(x, [](double s) { return s > 0; }) < 0.97) &&
+           SwingsOften(table_.columns[c + 1].values);
   }
 
   // With no name to go by, the first free column is the clock if it behaves like one.
@@ -159,6 +167,9 @@ class LayoutFinder {
     for (size_t c = 0; c < taken_.size(); ++c) {
       const Column& column = table_.columns[c];
       if (!IsFree(c) || column.type != CellType::kNumber) continue;
+      if (!counter && !CountsRows(column) && !labels_[c].NamesCounter() &&
+          (labels_[c].stem == "x" || !labels_[c].NamesPosition()) && IsAbscissa(c))
+        return c;
       if (ShareOfSteps(column.values, [](double s) { return s == 0; }) > 0.8) continue;
       if (CountsRows(column) || labels_[c].NamesCounter()) {
         counter = true;
@@ -167,7 +178,7 @@ class LayoutFinder {
       const bool rises = ShareOfSteps(column.values, [](double s) { return s > 0; }) > 0.97;
       if (!labels_[c].NamesPosition() && (RisesEvenly(column.values) || (rises && !counter)))
         return c;
-      if (labels_[c].stem == "x" && IsAbscissa(c)) return c;
+
       break;
     }
     if (table_.step > 0) return std::nullopt;
@@ -206,8 +217,10 @@ class LayoutFinder {
     std::ranges::sort(clocks);
     for (const size_t c : clocks) {
       const bool stamped = table_.columns[c].type == CellType::kClock;
-      const std::string& unit = options_.time_unit.empty() ? labels_[c].unit : options_.time_unit;
-      const bool has_unit = labels_[c].dimension == Dimension::kTime || !options_.time_unit.empty();
+      const std::string& unit = !options_.time_unit.empty() ? options_.time_unit
+                                : labels_[c].unit.empty()   ? table_.time_unit
+                                                            : labels_[c].unit;
+      const bool has_unit = ParseLabel("", unit).dimension == Dimension::kTime;
       Take(c, Role::kTime,
            stamped    ? "the time, as clock stamps"
            : has_unit ? "the time, in " + unit

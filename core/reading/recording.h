@@ -31,6 +31,7 @@ struct Input {
   std::string name, header, unit;   // As for a coordinate.
   bool physical = false;            // A force in newtons or newton metres, whose gain is one.
   std::optional<int> in_step_with;  // For a steady sine, a coordinate that is one too.
+  bool faint = false;               // It does little in one period, as near a resonance.
   double delay = 0;                 // The force at the time t follows the input at t less this.
   bool held = false;                // Constant from each row to the next, rather than smooth.
   double step = 0;                  // Between the recording's rows.

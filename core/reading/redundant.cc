@@ -101,11 +101,7 @@ std::pair<double, double> CompareWithCurve(const Sheet& sheet, size_t a, size_t 
           EstimateNoise(times, {fit.residual.data(), ys.size()}) / StandardDeviation(ys)};
 }
 
-bool Swings(const Sheet& sheet, size_t c) {
-  const Samples samples = sheet.FullestRun(c);
-  return SwingFrequency(samples) * (SpanOf(samples).second - SpanOf(samples).first) >
-         4 * std::numbers::pi;
-}
+bool Swings(const Sheet& sheet, size_t c) { return CountSwings(sheet.FullestRun(c)) > 2; }
 
 // Changes are compared too: two coordinates that share a large drift are not copies.
 bool IsCopy(const Sheet& sheet, size_t a, size_t b) {

@@ -30,7 +30,10 @@ class Assignment {
     }
     for (const auto& force : options_.forces)
       forces_.push_back(Claim(force.column, "--force", Role::kForce));
-    for (const std::string& column : options_.inputs) Claim(column, "--input", Role::kInput);
+    for (const std::string& column : options_.inputs) {
+      if (IsConstant(sheet_, Claim(column, "--input", Role::kInput)))
+        throw InputError(fmt::format("--input: column {} is constant or empty", Quote(column)));
+    }
     for (const std::string& column : options_.ignore)
       sheet_.channels[Claim(column, "--ignore", Role::kLeftOut)].detail = "by --ignore";
     for (const auto& [column, measure] : options_.sensors) {

@@ -139,6 +139,11 @@ double SwingFrequency(Samples samples) {
   }
 }
 
+double CountSwings(Samples samples) {
+  const auto [first, last] = SpanOf(samples);
+  return SwingFrequency(samples) * (last - first) / (2 * std::numbers::pi);
+}
+
 double Coherence(Samples samples) {
   constexpr size_t kFewestPoints = 40;
   const size_t points = CountPoints(samples);

@@ -22,6 +22,9 @@ Series SpectralPeaks(Series values, double step, size_t count, bool tilted);
 // from winning.
 double SwingFrequency(Samples samples);
 
+// How many periods of that they span.
+double CountSwings(Samples samples);
+
 // The share of the changes that earlier changes foretell, on the time scale where it is greatest.
 // Near one for any smooth motion, and near zero for noise, a steady drift and a random walk.
 double Coherence(Samples samples);

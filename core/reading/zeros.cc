@@ -9,6 +9,7 @@
 #include "core/expression/algebra.h"
 #include "core/policy.h"
 #include "core/reading/sketch.h"
+#include "core/reading/spectrum.h"
 
 namespace leastaction {
 namespace {
@@ -23,7 +24,7 @@ class Comparison {
 
   void Run() {
     if (!sketch_.usable()) return;
-    if (recording_.trajectories.size() > 1) AlignRuns();
+    if (recording_.trajectories.size() > 1 && CanStandAlone(recording_)) AlignRuns();
     RemoveDrift();
   }
 
@@ -113,11 +114,12 @@ class Comparison {
       recording_.runs_differ = spread > policy::kPlainDifference && Square(spread) > free.loss
                                    ? Difference::kPlain
                                    : Difference::kSlight;
-    // Where the runs differ anyway, each is to be fitted about its own zero.
+    // Where the runs differ anyway, a far zero would spoil the start of each one's fit.
     const bool helps = IsBetter(shifted, plain, n_ * others) &&
                        plain.loss - shifted.loss > (plain.loss - free.loss) / 2;
-    if (!(helps || recording_.runs_differ == Difference::kPlain) ||
-        free.unexplained > policy::kSketchFits ||
+    const bool far = recording_.runs_differ == Difference::kPlain &&
+                     ShareOfSwing(aligned, zeros) > policy::kWeakMotion;
+    if (!(helps || far) || free.unexplained > policy::kSketchFits ||
         ShareOfSwing(aligned, zeros) < policy::kSlightDifference)
       return;
     sketch_ = std::move(aligned);
@@ -179,6 +181,14 @@ class Comparison {
 };
 
 }  // namespace
+
+bool CanStandAlone(const Recording& recording) {
+  return std::ranges::all_of(recording.trajectories, [](const Trajectory& run) {
+    return std::ranges::any_of(run.positions, [&](const Series& x) {
+      return CountSwings({run.times, x}) > policy::kFewestSwingsAlone;
+    });
+  });
+}
 
 void CompareRuns(Recording& recording) {
   if (recording.trajectories.size() <= kMostRuns && recording.coordinates.size() <= kMostSketched)

@@ -38,15 +38,35 @@ class Chooser {
     std::vector<ShootingFit> fits(candidates.size());
     ParallelFor(fits.size(),
                 [&](size_t k) { fits[k] = Refine(context_, candidates[k], segments); });
+    std::optional<ShootingFit> plain;
+    for (const ShootingFit& fit : fits) {
+      if (fit.misfit.valid() && !IsOutlandish(fit.model) &&
+          (!plain || ExtraCost(motion_, fit, *plain) < 0))
+        plain = fit;
+    }
     choice_.apart = std::move(fits[0]);
     for (size_t k = 1; k < fits.size(); ++k) Weigh(std::move(fits[k]), choice_.apart);
     Improve(choice_.apart);
+    if (plain && IsOutlandish(choice_.apart.model) && !choice_.apart.misfit.IsNoise())
+      PreferPlain(std::move(*plain));
     Tidy(choice_.apart);
     if (!choice_.apart.misfit.IsRounding()) TryChains();
     return std::move(choice_);
   }
 
  private:
+  // Where the best model leaves a pattern too, only a far smaller one earns it an odd shape.
+  void PreferPlain(ShootingFit plain) {
+    const std::vector<std::vector<Term>> alike = choice_.alike;
+    Improve(plain);
+    if (IsOutlandish(plain.model) ||
+        plain.misfit.total > policy::kHeadroom * choice_.apart.misfit.total) {
+      choice_.alike = alike;
+      return;
+    }
+    choice_.apart = std::move(plain);
+  }
+
   void TryChains() {
     const ShootingFit& apart = choice_.apart;
     ShootingFit chains = FitChains(motion_, apart, context_.deadline);
@@ -57,7 +77,14 @@ class Chooser {
         Improve(chains);
         Tidy(chains);
       }
-      if (!HoldsTogether(motion_, chains, apart)) AddFaintFriction(chains);
+      if (!HoldsTogether(motion_, chains, apart))
+        AddFaint(chains, [](const Term& t) {
+          return t.kind == TermKind::kDissipation && !t.FeedsEnergy();
+        });
+      if (motion_.pushed())
+        AddFaint(chains, [](const Term& t) {
+          return t.kind == TermKind::kSensor && t.shape.is_constant();
+        });
     }
     if (HoldsTogether(motion_, chains, apart) && !context_.deadline.passed()) {
       choice_.chains = std::move(chains);
@@ -90,11 +117,10 @@ class Chooser {
     Consider(terms, fit);
   }
 
-  // Every rig has friction, so it need not be material if it is all that keeps chains apart.
-  void AddFaintFriction(ShootingFit& chains) const {
+  // Every rig has friction, and every sensor a zero, so these need not be material.
+  void AddFaint(ShootingFit& chains, bool (*is_usual)(const Term&)) const {
     std::vector<Term> pool = pool_.For(chains.model);
-    std::erase_if(
-        pool, [](const Term& t) { return t.kind != TermKind::kDissipation || t.FeedsEnergy(); });
+    if (std::erase_if(pool, std::not_fn(is_usual)); pool.empty()) return;
     const Revisions revisions =
         ProposeRevisions(motion_, context_.prior, chains, pool, Gains::kAll, context_.deadline);
     if (revisions.better.empty()) return;

@@ -175,9 +175,7 @@ bool MayLackAFunction(const Evidence& evidence) {
   return evidence.forecasts.validation.moves &&
          (evidence.amplitude != Amplitude::kSettles || !IsDisturbed(evidence)) &&
          Judge(evidence).verdict != Verdict::kLawFound &&
-         ((evidence.stand_in &&
-           (evidence.follows_to_noise || ForecastError(evidence) < policy::kNegligibleForecast)) ||
-          evidence.headroom > policy::kSomeHeadroom);
+         (evidence.stand_in || evidence.headroom > policy::kSomeHeadroom);
 }
 
 }  // namespace leastaction

@@ -37,6 +37,9 @@ bool RunsOn(const Motion& motion, int i) {
 bool IsVaryingMass(const Term& term) {
   const std::vector<Expr> factors = Factors(term.shape);
   return term.kind == TermKind::kLagrangian && term.coefficient > 0 && factors.size() > 1 &&
+         // As friction, an odd power would feed energy in on one side.
+         std::ranges::all_of(
+             factors, [](const Expr& f) { return f.op() == Op::kPow && f.root().value == 2; }) &&
          std::ranges::any_of(factors, [](const Expr& factor) {
            return factor.op() == Op::kPow && factor.Argument().op() == Op::kVariable &&
                   CoordinatesIn(factor, Quantity::kVelocity) != 0;

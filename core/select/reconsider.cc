@@ -142,6 +142,7 @@ std::optional<Recording> Reconsider(const Recording& recording, const Motion& mo
   const Evidence& evidence = assessment.evidence;
   if (std::optional<Recording> next =
           WithOtherCoordinates(recording, assessment, Judge(evidence).verdict)) {
+    WeighInputs(*next);
     ProposeFromSketch(*next);
     return next;
   }

@@ -61,7 +61,7 @@ SubsetSpace::SubsetSpace(const CompiledRig& rig, const Prior& prior, const Shoot
   const NormalEquations::Reduced reduced = normal.Reduce(fit.segments, 1e-12);
   joint_ = segments_ = {reduced.hessian, reduced.gradient};
 
-  if (!HasTies(fit.segments) && !rig.motion().forced()) {
+  if (!HasTies(fit.segments) && !rig.motion().pushed()) {
     balance_ = BalanceEnergy(rig, values_, normal, segments_, misfit_.redundancy);
     joint_ = segments_ + balance_.quadratic;
   }

@@ -42,6 +42,8 @@ void Take(const std::string& key, const std::string& value, Statements& statemen
   if (statements.unit.empty()) statements.unit = UnitAmong(words, Dimension::kAngle).value_or("");
   if (HasAny(words, "unit units"))
     statements.unit = UnitAmong(words, Dimension::kLength).value_or(statements.unit);
+  if (HasAny(words, "unit units") && !IsDigit(value[0]))
+    statements.time_unit = UnitAmong(words, Dimension::kTime).value_or(statements.time_unit);
   const double number = ParseCell(value.substr(0, end), '.').value;
   if (!(number > 0)) return;
   const bool sampling = HasAny(words, "sample samples sampling frame scan acquisition data time");
@@ -70,10 +72,13 @@ Statements ReadStatements(const std::vector<PreambleLine>& preamble) {
       const size_t digit = cells[k].find_first_of("0123456789");
       if (values) {
         Take(above[k], cells[k], statements);
+      } else if (const Words words = WordsOf(cells[k]);
+                 words.size() == 3 && IsClockWord(words[0]) && words[1] == "in") {
+        Take("unit", cells[k], statements);
       } else if (digit != std::string::npos && digit > 0 && cells[k][digit - 1] == ' ') {
         Take(cells[k].substr(0, digit), cells[k].substr(digit), statements);
-      } else if (k > 0 && (is_value(cells[k]) || HasAny(WordsOf(cells[k - 1]), "unit units"))) {
-        Take(cells[k - 1], cells[k], statements);
+      } else if (k > 0 && (is_value(cells[k]) || HasAny(WordsOf(cells[0]), "unit units"))) {
+        Take(is_value(cells[k]) ? cells[k - 1] : cells[0], cells[k], statements);
       }
     }
     above = cells;

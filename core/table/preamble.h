@@ -11,6 +11,7 @@ namespace leastaction {
 struct Statements {
   double step = 0;   // Seconds between rows.
   std::string unit;  // Of the measurements.
+  std::string time_unit;
 };
 
 // Reads "sample rate: 100 Hz", "dt = 2 ms", "units: deg", and a line of such names above a line of

@@ -69,7 +69,7 @@ class RowReader {
 
   // Settings are numbers too, but of another count than the rows', or with the header still to
   // come.
-  bool IsAboveTheData() const {
+  bool IsAboveTheData(bool below_header) const {
     constexpr size_t kLinesAhead = 4;
     const size_t filled =
         std::ranges::count_if(cells_, [](std::string_view cell) { return !cell.empty(); });
@@ -79,7 +79,7 @@ class RowReader {
       SplitCells(ahead.line(), dialect_.separator, cells);
       if (filled > width() && cells.size() == width() && (width() == 1 || CountValues() > width()))
         return true;
-      if (cells.size() == width() && width() > 1 && !IsComment(ahead.line()) &&
+      if (!below_header && cells.size() == width() && width() > 1 && !IsComment(ahead.line()) &&
           std::ranges::all_of(cells, [&](std::string_view cell) {
             return dialect_.Read(cell).kind == Cell::Kind::kText;
           }))
@@ -96,17 +96,18 @@ class RowReader {
         IsDigit(Trim(lines_.line())[0]))
       return false;
     std::vector<std::string_view> cells;
-    size_t rows = 0;
-    for (LineReader ahead = lines_; rows < kRowsThatGoOn && ahead.Next();) {
+    size_t rows = 0, lines = 0;
+    for (LineReader ahead = lines_; rows < kRowsThatGoOn && ahead.Next(); ++lines) {
       SplitCells(ahead.line(), dialect_.separator, cells);
       rows = dialect_.Fits(cells) ? rows + 1 : 0;
     }
-    return rows < kRowsThatGoOn;
+    return rows < kRowsThatGoOn && (rows < lines || lines == 0);
   }
 
   void TakeStatements(const std::vector<PreambleLine>& preamble) {
     const Statements statements = ReadStatements(preamble);
     table_.step = statements.step;
+    table_.time_unit = statements.time_unit;
     // Among more columns, nothing says which of them is meant.
     if (width() <= 2) table_.columns.back().unit = statements.unit;
   }
@@ -124,15 +125,18 @@ class RowReader {
   void ReadPreamble() {
     std::vector<PreambleLine> preamble;
     size_t count = 0;
+    bool below_header = false;
     while (true) {
       if (!lines_.Next()) throw InputError("no line has a number in each of its columns");
       SplitCells(lines_.line(), dialect_.separator, cells_);
       // Below a header, a row that starts with a number is data even if it is faulty.
       const bool faulty_row = count > 0 && cells_.size() == width() &&
                               dialect_.Read(cells_[0]).kind == Cell::Kind::kNumber;
-      if (!IsComment(lines_.line()) && (faulty_row || dialect_.Fits(cells_)) && !IsAboveTheData())
+      if (!IsComment(lines_.line()) && (faulty_row || dialect_.Fits(cells_)) &&
+          !IsAboveTheData(below_header))
         break;
       count += !IsComment(lines_.line());
+      below_header = cells_.size() == width() && CountValues() == 0;
       if (preamble.size() == 64) preamble.erase(preamble.begin());
       preamble.push_back({lines_.line(), lines_.number()});
     }

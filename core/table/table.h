@@ -39,6 +39,7 @@ struct Table {
   std::string format;              // For example "UTF-8, comma-separated, header on line 1".
   std::vector<std::string> notes;  // What was skipped or assumed.
   double step = 0;                 // Seconds between rows, if the lines above them state it.
+  std::string time_unit;           // Likewise, that of its clock.
 };
 
 }  // namespace leastaction

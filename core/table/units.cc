@@ -44,7 +44,12 @@ std::optional<Unit> FindUnit(std::string_view text) {
   if (IsOneOf(Trim(text), "MN MNm")) return Unit{Dimension::kForce, 1e6};
   if (spelling == "dps") return Unit{Dimension::kRate, kPi / 180};
   if (spelling == "rpm") return Unit{Dimension::kRate, kPi / 30};
-  const size_t per = std::min(spelling.find("/s"), spelling.find("s^-"));
+  size_t per = spelling.find("/s");
+  // Not the "/stamp" of a path.
+  if (per != std::string::npos && per + 2 < spelling.size() && IsLetter(spelling[per + 2]) &&
+      spelling.compare(per, 4, "/sec") != 0 && spelling.compare(per, 4, "/seg") != 0)
+    per = std::string::npos;
+  per = std::min(per, spelling.find("s^-"));
   const std::string_view base = Trim(std::string_view{spelling}.substr(0, per));
   const auto* entry =
       std::ranges::find_if(kUnits, [&](const Entry& e) { return IsOneOf(base, e.spellings); });

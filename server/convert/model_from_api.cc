@@ -32,9 +32,9 @@ void AddChannels(const v1::Model& model, Model& result) {
   }
   taken.emplace_back("t");
   for (const v1::Input& input : model.inputs()) {
-    if (!std::isfinite(input.delay_seconds() + input.step_seconds()))
+    if (!std::isfinite(input.delay_seconds() + input.step_seconds()) || input.step_seconds() < 0)
       throw InputError("the delay and the step of the input " + Quote(input.name()) +
-                       " must be finite");
+                       " must be finite, and the step not negative");
     if (std::ranges::any_of(result.coordinates, [&](const Coordinate& c) {
           return !c.force.empty() && input.name() == "u_" + c.name;
         })) {

@@ -155,6 +155,8 @@ class Describer {
       add_fields(*v1::ReadOptions::descriptor());
       add_fields(*v1::FitOptions::descriptor());
       add("force", "query", "A measured force, as COORDINATE=COL. May be repeated.");
+      add("sensor", "query", "What a column measures, as COL=KIND. May be repeated.");
+      add("window", "query", "The stretch to use, as FROM:TO in seconds.");
       add("fix", "query", "A known coefficient, as TERM=NUMBER. May be repeated.");
     }
     return parameters;

@@ -108,6 +108,21 @@ bool SetOption(v1::CreateJobRequest& request, const std::string& name, const std
         SplitAssignment(name, value, "COORDINATE=COL");
     return true;
   }
+  if (name == "sensor") {
+    const auto [column, kind] = SplitAssignment(name, value, "COL=KIND");
+    v1::SensorColumn& sensor = *request.mutable_read_options()->add_sensors();
+    sensor.set_column(column);
+    return SetField(sensor, "measure", kind);
+  }
+  if (name == "window") {
+    const size_t mark = value.find(':');
+    if (mark == std::string::npos)
+      throw InputError("the parameter window is " + Quote(value) + ", but must be FROM:TO");
+    v1::Window& window = *request.mutable_read_options()->mutable_window();
+    return (mark == 0 || SetField(window, "from_seconds", value.substr(0, mark))) &&
+           (mark + 1 == value.size() || SetField(window, "to_seconds", value.substr(mark + 1)));
+  }
+  if (name == "input") return SetField(*request.mutable_read_options(), "inputs", value);
   if (name == "fix") {
     const auto [term, coefficient] = SplitAssignment(name, value, "TERM=NUMBER");
     fit.add_fixed_terms()->set_term(term);

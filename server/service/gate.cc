@@ -18,9 +18,9 @@ constexpr size_t kShortestToken = 16;
 
 // Any method that is not listed needs a read-write token.
 bool OnlyReads(const std::string& method) {
-  return IsOneOf(
-      method,
-      "GetDataset ListDatasets InspectDataset GetJob ListJobs WatchJob Predict ExportModel");
+  return IsOneOf(method,
+                 "GetDataset ListDatasets InspectDataset GetJob ListJobs WatchJob Predict "
+                 "ScoreModel ExportModel");
 }
 
 }  // namespace

@@ -210,7 +210,7 @@ TEST(Interpret, BadInputNamesTheLineOrTheFlag) {
               HasSubstr("'x' is constant"));
   EXPECT_THAT(fault(Text("t,x",
                          [](double t, int row) {
-                           return Cells({row == 99 ? t - 0.1 : t, Swing(t)});
+                           return Cells({row >= 99 ? t - 1 : t, Swing(t)});
                          })),
               HasSubstr("line 101: time runs backwards"));
   EXPECT_THAT(fault(Text("x", [](double t, int) { return Cells({Swing(t)}); })), HasSubstr("--dt"));

@@ -24,7 +24,7 @@ BAD_FILES = {
     "word": (csv([*ROWS[:50], "1,oops", *ROWS[51:]]), ["line 52", "column 2", "oops"]),
     "too short": (csv(ROWS[:5]), ["too short", "5 row"]),
     "constant": (csv(f"{i / 50},7" for i in range(200)), ["'x'", "constant"]),
-    "backwards": (csv([*ROWS[:50], ROWS[51], ROWS[50], *ROWS[52:]]), ["line 53", "backwards"]),
+    "backwards": (csv([*ROWS[:51], *ROWS[35:]]), ["line 53", "backwards"]),
 }
 
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/estimate/shooting/normal_equations.h"
+#include "core/expression/algebra.h"
 #include "core/policy.h"
 
 namespace leastaction {
@@ -14,6 +15,13 @@ double ChanceRise(const Segments& tied, const ShootingFit& apart) {
   const double freed = 2.0 * apart.spreads.size() * (tied.size() - CountChains(tied));
   const double scatter = policy::kChainDeviations * (std::sqrt(2 * freed) + 2) * misfit.redundancy;
   return (scatter + (misfit.redundancy - 1) * freed) / misfit.samples;
+}
+
+// Beyond chance. An input keeps the motion in step, so a model's errors do not add up along a
+// chain.
+double AllowedRise(const Motion& motion, const Segments& tied) {
+  if (motion.forced()) return policy::kDrivenRise;
+  return tied.size() <= policy::kShortPeriods * motion.pieces.size() ? policy::kShortRise : 0;
 }
 
 // To first order. In chaos and noise that can be several times too much.
@@ -43,6 +51,23 @@ ShootingFit FitTied(const Motion& motion, const ShootingFit& apart, Segments tie
   return FitByShooting(motion, apart.model, std::move(tied), deadline, options);
 }
 
+// The error of a long run is mostly drift, which says little of the masses. Short stretches do.
+ShootingFit WithMassesOf(const Motion& motion, const ShootingFit& apart, const ShootingFit& chains,
+                         const Deadline& deadline) {
+  Model model = chains.model;
+  for (size_t k = 0; k < model.terms.size(); ++k) {
+    const Term& own = apart.model.terms[k];
+    if (own.kind != TermKind::kLagrangian || CoordinatesIn(own.shape, Quantity::kVelocity) == 0)
+      continue;
+    model.terms[k].coefficient = own.coefficient;
+    model.terms[k].fixed = true;
+  }
+  ShootingFit fit = FitByShooting(motion, model, chains.segments, deadline);
+  for (size_t k = 0; k < model.terms.size(); ++k)
+    fit.model.terms[k].fixed = apart.model.terms[k].fixed;
+  return fit.misfit.valid() ? fit : chains;
+}
+
 }  // namespace
 
 double PeriodsOf(const Segments& segments) {
@@ -52,21 +77,28 @@ double PeriodsOf(const Segments& segments) {
 ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Deadline& deadline) {
   const Segments tied = Tied(apart.segments, policy::kChainPeriods);
   if (!HasTies(tied) || !apart.misfit.valid()) return {};
-  if (!apart.misfit.IsNoise() && !motion.forced() &&
+  if (!apart.misfit.IsNoise() && AllowedRise(motion, tied) == 0 &&
       !(ForeseenRise(motion, tied, apart, deadline) < 2 * ChanceRise(tied, apart)))
     return {};
   ShootingFit fit = FitTied(motion, apart, tied, deadline);
-  // In chaos, ties that will not close over a long stretch may close over a short one.
-  for (int periods = PeriodsOf(tied) / 2; periods > 1 && !fit.misfit.valid(); periods /= 2)
+  // In chaos, or where nothing holds a driven rig in place, ties that will not close over a long
+  // stretch may close over a short one.
+  for (int periods = PeriodsOf(tied) / 2;
+       periods > 1 &&
+       (!fit.misfit.valid() || (motion.pushed() && !HoldsTogether(motion, fit, apart)));
+       periods /= 2)
     fit = FitTied(motion, apart, Tied(apart.segments, periods), deadline);
-  return fit;
+  const bool drifts = motion.pushed() && fit.misfit.valid() &&
+                      fit.misfit.total > policy::kDrivenRise * apart.misfit.total;
+  return drifts ? WithMassesOf(motion, apart, fit, deadline) : fit;
 }
 
 bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart) {
-  // An input keeps the motion in step, so a model's errors do not add up along a chain.
-  if (motion.forced()) return chains.misfit.total < policy::kDrivenRise * apart.misfit.total;
+  if (motion.pushed() && chains.misfit.total < Square(policy::kLawfulEnvelope)) return true;
   return chains.misfit.valid() &&
-         chains.misfit.total <= apart.misfit.total * (1 + ChanceRise(chains.segments, apart));
+         chains.misfit.total <=
+             apart.misfit.total * std::max(1 + ChanceRise(chains.segments, apart),
+                                           AllowedRise(motion, chains.segments));
 }
 
 }  // namespace leastaction

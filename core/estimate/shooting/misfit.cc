@@ -126,7 +126,8 @@ double MeasureSpreads(const Motion& motion, ShootingFit& fit) {
   const double correlation = Correlation(fit);
   for (size_t s = 0; s < fit.segments.size(); ++s) {
     double& scatter = fit.segments[s].scatter = 1;
-    if (correlation <= policy::kSystematicCorrelation) continue;
+    // Under a strong input, the wide swings are just where the law is tried.
+    if (correlation <= policy::kSystematicCorrelation || motion.pushed()) continue;
     scatter = std::clamp(std::sqrt(SegmentLoss(fit, s, fit.spreads) / fit.CountResiduals(s)),
                          policy::kLeastScatter, kOutlier);
   }

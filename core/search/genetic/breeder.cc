@@ -28,6 +28,11 @@ size_t AnyTerm(const WeakFit& fit, Random& random) {
   return interest(a) >= interest(b) ? a : b;
 }
 
+// L has no inputs and no time.
+Expr ShapeToVary(const Term& term) {
+  return term.kind == TermKind::kForce ? Position(0) : term.shape;
+}
+
 Expr AnyShape(const WeakFit& fit, Random& random) {
   const Term& term = fit.columns[AnyTerm(fit, random)]->term;
   return term.kind == TermKind::kLagrangian ? term.shape : Position(0);
@@ -151,7 +156,7 @@ WeakFit Breeder::Rebuilt(const WeakFit& parent, Random& random) {
   for (size_t more = 1 + random.Below(2); more > 0 && fit.valid(); --more) {
     const auto make = [&] {
       return random.Chance(0.6) ? grammar_.Invent(random)
-                                : grammar_.Mutate(fit.columns.back()->term.shape, random);
+                                : grammar_.Mutate(ShapeToVary(fit.columns.back()->term), random);
     };
     fit = WithBestOf(fit, Screened(make), random);
     if (fit.valid() && more > 1) fit = FitInnerConstants(form_, std::move(fit), 4);
