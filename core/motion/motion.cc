@@ -85,7 +85,7 @@ void GatherSamples(const Trajectory& part, const std::vector<Coordinate>& coordi
 // All that the positions could show, but no more than the integrator's steps resolve: a
 // controller's chatter would alias into a slow force.
 double InputCutoff(const Motion& motion) {
-  constexpr double kResolved = 25;  // Times the motion's frequency.
+  constexpr double kResolved = 50;  // Times the motion's frequency.
   return std::min(2 * motion.bandwidth,
                   motion.frequency > 0 ? kResolved * motion.frequency : INFINITY);
 }

@@ -83,6 +83,7 @@ void Examine(const SearchContext& context, Assessment& assessment) {
       rig, {covariance.data(), static_cast<size_t>(covariance.size())}, states, motion.scales);
   for (const Term& term : assessment.model.terms) {
     if (term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
+        !(motion.pushed() && term.shape.op() == Op::kVariable) &&
         term.standard_error > policy::kUndetermined * std::abs(term.coefficient))
       evidence.undetermined = Print(term.shape, evidence.names, {.digits = 4});
   }

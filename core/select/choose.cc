@@ -72,7 +72,8 @@ class Chooser {
     ShootingFit chains = FitChains(motion_, apart, context_.deadline);
     const std::vector<std::vector<Term>> alike = choice_.alike;
     // A term that noise hides in short segments may show in long ones.
-    if (chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
+    if (HasTies(chains.segments) &&
+        chains.misfit.total < policy::kMendableRise * apart.misfit.total) {
       if (IsLimitedByNoise(apart.misfit) || motion_.forced()) {
         Improve(chains);
         Tidy(chains);

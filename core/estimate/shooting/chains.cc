@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/estimate/shooting/drift.h"
 #include "core/estimate/shooting/normal_equations.h"
-#include "core/expression/algebra.h"
 #include "core/policy.h"
 
 namespace leastaction {
@@ -51,23 +51,6 @@ ShootingFit FitTied(const Motion& motion, const ShootingFit& apart, Segments tie
   return FitByShooting(motion, apart.model, std::move(tied), deadline, options);
 }
 
-// The error of a long run is mostly drift, which says little of the masses. Short stretches do.
-ShootingFit WithMassesOf(const Motion& motion, const ShootingFit& apart, const ShootingFit& chains,
-                         const Deadline& deadline) {
-  Model model = chains.model;
-  for (size_t k = 0; k < model.terms.size(); ++k) {
-    const Term& own = apart.model.terms[k];
-    if (own.kind != TermKind::kLagrangian || CoordinatesIn(own.shape, Quantity::kVelocity) == 0)
-      continue;
-    model.terms[k].coefficient = own.coefficient;
-    model.terms[k].fixed = true;
-  }
-  ShootingFit fit = FitByShooting(motion, model, chains.segments, deadline);
-  for (size_t k = 0; k < model.terms.size(); ++k)
-    fit.model.terms[k].fixed = apart.model.terms[k].fixed;
-  return fit.misfit.valid() ? fit : chains;
-}
-
 }  // namespace
 
 double PeriodsOf(const Segments& segments) {
@@ -90,7 +73,7 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
     fit = FitTied(motion, apart, Tied(apart.segments, periods), deadline);
   const bool drifts = motion.pushed() && fit.misfit.valid() &&
                       fit.misfit.total > policy::kDrivenRise * apart.misfit.total;
-  return drifts ? WithMassesOf(motion, apart, fit, deadline) : fit;
+  return drifts ? WithoutDrift(motion, apart, deadline) : fit;
 }
 
 bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart) {

@@ -11,7 +11,7 @@ Segment MakeSegment(const Motion& motion, size_t piece, size_t begin, size_t fit
   const Piece& source = motion.pieces[piece];
   // The steps must follow a force, which can be much quicker than the motion.
   if (motion.forced())
-    segment.fineness = std::clamp(0.5 * motion.bandwidth / motion.frequency, 1.0, 8.0);
+    segment.fineness = std::clamp(0.5 * motion.bandwidth / motion.frequency, 1.0, 16.0);
   for (int i = 0; i < motion.size(); ++i) {
     segment.start[i] = source.Position(i, source.times[begin]);
     segment.start[motion.size() + i] = source.Velocity(i, source.times[begin]);
