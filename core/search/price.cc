@@ -221,7 +221,15 @@ bool IsLinear(const Model& model) {
 
 bool IsOutlandish(const Model& model) {
   const Price price(model.terms);
-  return model.size() == 1 && (price.varying_masses > 0 || (price.angles & price.lengths) != 0);
+  const bool bent = std::ranges::any_of(model.terms, [](const Term& t) {
+    return t.kind == TermKind::kSensor && t.shape.op() == Op::kPow;
+  });
+  const bool cubic = std::ranges::any_of(model.terms, [](const Term& t) {
+    return t.kind == TermKind::kLagrangian && PowerOf(t.shape) == 3;
+  });
+  const bool harmonics = price.angles != 0 && LongestSeries(model.terms) > 1;
+  return model.size() == 1 && (price.varying_masses > 0 || (price.angles & price.lengths) != 0 ||
+                               harmonics || (bent && cubic));
 }
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms) {

@@ -36,8 +36,9 @@ bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff);
 // Whether the equations of motion of a polynomial model are linear.
 bool IsLinear(const Model& model);
 
-// One coordinate with a mass that varies, or both inside a sine and outside it. Few rigs are so,
-// but the faults of a real sensor often look so.
+// One coordinate with a mass that varies, both inside a sine and outside it, with a second
+// harmonic, or with a cubic that a bent sensor half undoes. Few rigs are so, but the faults of a
+// real sensor often look so.
 bool IsOutlandish(const Model& model);
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms);

@@ -47,7 +47,7 @@ class Chooser {
     choice_.apart = std::move(fits[0]);
     for (size_t k = 1; k < fits.size(); ++k) Weigh(std::move(fits[k]), choice_.apart);
     Improve(choice_.apart);
-    if (plain && IsOutlandish(choice_.apart.model) && !choice_.apart.misfit.IsNoise())
+    if (plain && IsOutlandish(choice_.apart.model) && !choice_.apart.misfit.IsRounding())
       PreferPlain(std::move(*plain));
     Tidy(choice_.apart);
     if (!choice_.apart.misfit.IsRounding()) TryChains();
@@ -59,8 +59,10 @@ class Chooser {
   void PreferPlain(ShootingFit plain) {
     const std::vector<std::vector<Term>> alike = choice_.alike;
     Improve(plain);
+    const Misfit& odd = choice_.apart.misfit;
     if (IsOutlandish(plain.model) ||
-        plain.misfit.total > policy::kHeadroom * choice_.apart.misfit.total) {
+        (odd.IsNoise() ? ExtraCost(motion_, plain, choice_.apart) > 0
+                       : plain.misfit.total > policy::kHeadroom * odd.total)) {
       choice_.alike = alike;
       return;
     }
@@ -82,7 +84,8 @@ class Chooser {
         AddFaint(chains, [](const Term& t) {
           return t.kind == TermKind::kDissipation && !t.FeedsEnergy();
         });
-      if (motion_.pushed())
+      // Only a zero can stand for the offset of a stiffening spring.
+      if (motion_.pushed() && Price(chains.model.terms).angles == 0)
         AddFaint(chains, [](const Term& t) {
           return t.kind == TermKind::kSensor && t.shape.is_constant();
         });
