@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "core/base/error.h"
@@ -14,6 +13,7 @@
 #include "core/search/friction.h"
 #include "core/select/assess.h"
 #include "core/select/judge.h"
+#include "core/select/shifts.h"
 #include "core/select/traces.h"
 
 namespace leastaction {
@@ -121,51 +121,15 @@ void AddForecasts(const Motion& motion, const Model& model, const Deadline& dead
   score.free_run_relative_error = std::sqrt(score.free_run_relative_error);
 }
 
-// The two models have the same terms in the same order, but for friction that has gone to zero.
-std::vector<Shift> Compare(const Model& saved, const Model& before, const Model& after) {
-  std::vector<Shift> shifts;
-  const auto add = [&](Shift shift, double old_error, double new_error) {
-    shift.standard_error =
-        std::max(std::hypot(old_error, new_error), policy::kResolution * std::abs(shift.saved));
-    shift.moved = std::abs(shift.deviations()) > policy::kMovedDeviations;
-    if (shift.standard_error > 0) shifts.push_back(std::move(shift));
-  };
-  auto fitted = after.terms.begin();
-  for (const Term& term : before.terms) {
-    const bool kept = fitted != after.terms.end() && StructureKey(*fitted) == StructureKey(term);
-    const Term now = kept ? *fitted++ : Term();
-    if (term.fixed || term.kind == TermKind::kSensor) continue;
-    add({term, false, term.coefficient, now.coefficient}, term.standard_error, now.standard_error);
-  }
-  const Series constants = TunableMagnitudes(before.terms);
-  for (size_t k = 0; k < std::min(constants.size(), after.constants.size()); ++k) {
-    const auto known = std::ranges::find_if(saved.constants, [&](const InnerConstant& c) {
-      return std::abs(c.value - constants[k]) < 1e-12 * c.value;
-    });
-    const auto term = std::ranges::find_if(before.terms, [&](const Term& t) {
-      return std::ranges::count(TunableMagnitudes({t}), constants[k]) > 0;
-    });
-    if (known != saved.constants.end())
-      add({*term, true, constants[k], after.constants[k].value}, known->standard_error,
-          after.constants[k].standard_error);
-  }
-  for (Shift& shift : shifts) {
-    if (shift.term.kind == TermKind::kForce)
-      shift.term.shape =
-          Derivative(shift.term.shape,
-                     {Quantity::kPosition, std::countr_zero(CoordinatesIn(shift.term.shape))});
-  }
-  return shifts;
-}
-
 void Decide(const Model& model, const Judgement& refitted, Score& score) {
   if (refitted.verdict == Verdict::kNoLaw) {
     score.shifts.clear();
     score.reason = "No numbers make the law's form follow this recording. " + refitted.reason;
     return;
   }
-  const auto most = std::ranges::max_element(
-      score.shifts, {}, [](const Shift& shift) { return std::abs(shift.deviations()); });
+  const auto most = std::ranges::max_element(score.shifts, {}, [](const Shift& shift) {
+    return std::pair(shift.moved, std::abs(shift.deviations()));
+  });
   const bool moved = most != score.shifts.end() && most->moved;
   score.standing = moved ? Standing::kChanged : Standing::kHolds;
   const std::vector<std::string> inputs = NamesOf(model.inputs);
@@ -213,7 +177,7 @@ Score ScoreModel(const Model& model, Recording recording, const Deadline& deadli
   const Prior prior;
   const Assessment refitted = AssessForm({form, prior, deadline}, start);
   if (deadline.passed()) throw Interrupted();
-  score.shifts = Compare(model, saved, refitted.model);
+  score.shifts = FindShifts(model, saved, refitted);
   Decide(model, Judge(refitted.evidence), score);
   return score;
 }

@@ -59,8 +59,8 @@ Vector MainDirection(Matrix table) {
     power = Gram(power / power.trace());
   Index main = 0;
   power.diagonal().maxCoeff(&main);
-  return power(main, main) > 0 ? Vector(power.col(main).normalized())
-                               : Vector::Unit(table.cols(), 0);
+  if (!(power(main, main) > 0)) return Vector::Unit(table.cols(), 0);
+  return power.col(main).normalized();
 }
 
 // On a swinging body the strongest signal is gravity and the centripetal pull, at twice the

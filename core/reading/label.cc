@@ -78,7 +78,10 @@ std::vector<std::string> WordsOf(const std::string& stem) {
   std::vector<std::string> words;
   char before = '_';
   // Spelled keeps only the start of a long name, and a path says most at its end.
-  for (const char c : Spelled(stem.substr(stem.size() - std::min<size_t>(stem.size(), 40)))) {
+  constexpr size_t kSpelled = 40;
+  const std::string end =
+      stem.size() > kSpelled ? "_" + Spelled(stem.substr(stem.size() - kSpelled)) : "";
+  for (const char c : Spelled(stem) + end) {
     if (IsLetter(c) && (!IsLetter(before) || (before >= 'a' && c < 'a'))) words.emplace_back();
     if (IsLetter(c)) words.back() += Lower({&c, 1});
     before = c;

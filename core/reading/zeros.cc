@@ -139,7 +139,8 @@ class Comparison {
     Vector drifts = Vector::Zero(n_);
     const Regression plain = Whole(Fit(sketch_));
     for (int round = 0; round < kRounds; ++round) {
-      const std::vector<Regression> fits = Fit(level, [&](Index) { return times; });
+      const std::vector<Regression> fits =
+          Fit(level, [&](Index) -> const Vector& { return times; });
       if (round == 0 && !IsBetter(Whole(fits), plain, n_)) return;
       const std::optional<Matrix> step = ShiftsFor(level, LastCoefficients(fits, 1));
       if (!step) return;

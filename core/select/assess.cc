@@ -4,6 +4,7 @@
 
 #include "core/base/parallel.h"
 #include "core/estimate/normalise.h"
+#include "core/estimate/shooting/chains.h"
 #include "core/estimate/shooting/covariance.h"
 #include "core/estimate/weak/ranking.h"
 #include "core/expression/algebra.h"
@@ -74,13 +75,17 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   if (!evidence.refined || context.deadline.passed()) return;
 
   const Rig rig(fit.model, Rig::Freedom::kAll);
-  const Matrix covariance = Covariance(normal, balance, rig.IdsIn(wide.rig()));
+  const Matrix covariance =
+      Covariance(normal, balance, rig.IdsIn(wide.rig()),
+                 fit.misfit.IsNoise() ||
+                     (!motion.pushed() && HoldsWithinChance(fit, assessment.choice.apart)));
   Series errors;
   for (Index id = 0; id < covariance.rows(); ++id)
     errors.push_back(std::sqrt(std::abs(covariance(id, id))));
   assessment.model = rig.With(rig.values(), errors);
-  assessment.oscillations = FindSmallOscillations(
-      rig, {covariance.data(), static_cast<size_t>(covariance.size())}, states, motion.scales);
+  assessment.covariance.assign(covariance.data(), covariance.data() + covariance.size());
+  assessment.oscillations =
+      FindSmallOscillations(rig, assessment.covariance, states, motion.scales);
   for (const Term& term : assessment.model.terms) {
     if (term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
         !(motion.pushed() && term.shape.op() == Op::kVariable) &&

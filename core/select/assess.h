@@ -14,6 +14,7 @@ struct Assessment {
   Model model;  // The best one, with error bars.
   Evidence evidence;
   SmallOscillations oscillations;
+  Series covariance;  // Of the model's free numbers, in a Rig's order.
 };
 
 // The front must not be empty.

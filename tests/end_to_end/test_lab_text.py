@@ -76,3 +76,9 @@ def test_a_file_with_no_motion_is_refused_or_has_no_law(kind, tmp_path, remote):
     run = client("fit", write(tmp_path / "odd.csv", LAWLESS[kind]), "--json", *remote)
     assert run.returncode in (0, 2) and FOUND not in run.stdout
     assert run.stderr if run.returncode else "VERDICT_NO_LAW" in run.stdout
+
+
+def test_a_time_unit_above_the_data_is_applied(remote, tmp_path):
+    path = write(tmp_path / "run.csv", {"t": 1000 * TIMES, "x": noisy(ring())})
+    path.write_text("Time unit: ms\n" + path.read_text())
+    assert_spring(fit(path, *remote))

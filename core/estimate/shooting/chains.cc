@@ -77,11 +77,15 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
 }
 
 bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart) {
+  if (!chains.misfit.valid()) return false;
   if (motion.pushed() && chains.misfit.total < Square(policy::kLawfulEnvelope)) return true;
+  return HoldsWithinChance(chains, apart) ||
+         chains.misfit.total <= apart.misfit.total * AllowedRise(motion, chains.segments);
+}
+
+bool HoldsWithinChance(const ShootingFit& chains, const ShootingFit& apart) {
   return chains.misfit.valid() &&
-         chains.misfit.total <=
-             apart.misfit.total * std::max(1 + ChanceRise(chains.segments, apart),
-                                           AllowedRise(motion, chains.segments));
+         chains.misfit.total <= apart.misfit.total * (1 + ChanceRise(chains.segments, apart));
 }
 
 }  // namespace leastaction

@@ -18,4 +18,7 @@ ShootingFit FitChains(const Motion& motion, const ShootingFit& apart, const Dead
 // term or a disturbance shows as a misfit that rises.
 bool HoldsTogether(const Motion& motion, const ShootingFit& chains, const ShootingFit& apart);
 
+// Whether they hold with no allowance for a drive or a short run.
+bool HoldsWithinChance(const ShootingFit& chains, const ShootingFit& apart);
+
 }  // namespace leastaction

@@ -32,10 +32,10 @@ Matrix Sandwich(const Matrix& hessian, const Matrix& scatter, const std::vector<
 }  // namespace
 
 Matrix Covariance(const NormalEquations& normal, const EnergyBalance& balance,
-                  const std::vector<size_t>& fitted) {
+                  const std::vector<size_t>& fitted, bool ties_hold) {
   const ShootingFit& fit = normal.fit();
-  // Chains that leave a pattern pin the numbers no better than their parts do.
-  const Segments ties = fit.misfit.IsNoise() ? fit.segments : Tied(fit.segments, 1);
+
+  const Segments ties = ties_hold ? fit.segments : Tied(fit.segments, 1);
   const NormalEquations::Reduced reduced = normal.Reduce(ties, 1e-13);
   const double spent = 2.0 * fit.spreads.size() * CountChains(fit.segments) + fitted.size();
   const double freedom = std::max(fit.misfit.samples - spent, fit.misfit.samples / 4);

@@ -12,7 +12,8 @@ namespace leastaction {
 //
 // The rig's other parameters are those of terms that the fit left at zero. If the data has such a
 // term, the result also covers the bias from leaving it out.
+// Chains whose ties do not hold within chance pin the numbers no better than their parts do.
 Matrix Covariance(const NormalEquations& normal, const EnergyBalance& balance,
-                  const std::vector<size_t>& fitted);
+                  const std::vector<size_t>& fitted, bool ties_hold = true);
 
 }  // namespace leastaction

@@ -61,7 +61,7 @@ def _fit(rig: Rig, folder: Path, api: Api) -> dict:
 
 
 def _kept_fit(rig: Rig, folder: Path, api: Api) -> dict:
-    """The release's. It never changes, and searches for seconds in each file that it misreads."""
+    """The release's, which never changes."""
     path = folder / rig.family / f"{rig.seed}-{release.COMMIT}-{TIME_LIMIT_SECONDS}.json"
     if not path.exists():
         result = _fit(rig, folder, api)
@@ -148,7 +148,7 @@ def _summary(family: str, ours: list[Trial], theirs: list[Trial]) -> None:
         _at_least(family, f"intervals of {name} that hold the truth", *held, LEAST_COVERAGE)
         plain_row("their median width, over the true value", lambda t, pick=pick: _width(pick(t)))
     plain_row("median time", _time)
-    plain_row("jobs that failed", lambda trials: sum(t.seconds is None for t in trials))
+    plain_row("jobs that failed", lambda ts: sum(t.seconds is None for t in ts) if ts else "–")
 
 
 def _breakdown(
@@ -157,7 +157,7 @@ def _breakdown(
     table(title, "rigs", "with a law", "right", "false", "release: right", "release: false")
     for group in sorted({group for trial in ours for group in groups(trial.rig)}, key=str.lower):
         both = [[t for t in trials if group in groups(t.rig)] for trials in (ours, theirs)]
-        counts = [share(trials).count for trials in both for share in (_right, _false)]
+        counts = [f(trials).count if trials else "–" for trials in both for f in (_right, _false)]
         row(group, len(both[0]), _right(both[0]).total, *counts)
 
 
@@ -177,12 +177,14 @@ def run(settings: Settings) -> None:
         "Any other is false, as is each for a rig with no law. "
         "Intervals are ± 1.96 standard errors, from the right results; coefficients count where "
         "the model has exactly the true terms, and damping ratios where friction is only viscous. "
-        f"The release is commit {release.COMMIT}, which prints no modes. Its results are kept "
-        "between runs, so its times may be those of an earlier one."
+        f"The release is commit {release.COMMIT}, which prints no modes and knows no sensors or "
+        "drives, so it gets the plain rigs alone. Its results are kept between runs, so its times "
+        "may be those of an earlier one."
     )
     released = release.binaries(settings)
     ours = _try_all(chosen, folder, BIN, settings.scratch / "honesty", _fit)
-    theirs = _try_all(chosen, folder, released, settings.scratch / "honesty-release", _kept_fit)
+    plain = [rig for rig in chosen if rig.family == "plain"]
+    theirs = _try_all(plain, folder, released, settings.scratch / "honesty-release", _kept_fit)
     table("family", "measure", "this build", "the release", "target", "outcome")
     for family in dict.fromkeys(rig.family for rig in chosen):
         _summary(family, *([t for t in own if t.rig.family == family] for own in (ours, theirs)))
