@@ -72,7 +72,12 @@ class Discovery {
       std::optional<Recording> next = Reconsider(tried, last->motion(), *last->assessment());
       if (!next) break;
       tried = std::move(*next);
-      Outcome outcome = TryRuns(tried);
+      Outcome outcome;
+      try {
+        outcome = TryRuns(tried);
+      } catch (const InputError&) {
+        break;  // Too little is left of the recording.
+      }
       last = outcome.attempt.get();
       const bool better = !deadline_.passed() && (outcome.found() || outcome.Beats(best));
       if (better) recording = tried;

@@ -134,7 +134,8 @@ bool Swings(const Vector& rates, double per_period) {
 
 bool CutRun(Recording& recording, size_t run) {
   const Sketch sketch(recording, run);
-  if (!sketch.usable()) return false;
+  // In a very long run the windows lie too far apart to find the ends of a hand.
+  if (!sketch.usable() || sketch.spacing() > sketch.period() / 3) return false;
   const Outliers first(sketch, 0);
   Vector flags = first.flags();
   bool lawful = first.lawful();

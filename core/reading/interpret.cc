@@ -37,6 +37,9 @@ void CheckArguments(const std::vector<Table>& tables, const ColumnOptions& optio
     throw InputError(
         fmt::format("--time-unit is {}, but must be one of ns, us, ms, s, min, h and day",
                     Quote(options.time_unit)));
+  if (options.inputs.size() > kMaxCoordinates)
+    throw LimitError(fmt::format("--input names {} columns, but the limit is {}",
+                                 options.inputs.size(), kMaxCoordinates));
   if (options.window && !(options.window->from < options.window->to))
     throw InputError(fmt::format("--window is {}:{}, but must end after it begins",
                                  options.window->from, options.window->to));

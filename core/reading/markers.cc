@@ -85,6 +85,7 @@ std::vector<Arm> FindArms(Sheet& sheet) {
     Pair pair(plain[i], plain[i + 1]);
     if (sheet.channels[pair.first].label.Axis().first != 0 && !IsMarker(sheet, pair)) continue;
     if (sheet.channels[pair.second].label.Axis().first == 'x') std::swap(pair.first, pair.second);
+    if (std::ranges::count(arms, std::optional(pair), &Arm::pivot) > 0) continue;
     std::vector<Pair> pivots = IsMarker(sheet, pair) ? Pivots(sheet, pair) : std::vector<Pair>();
     if (!arms.empty()) pivots.push_back(arms.back().pair);
     std::optional<Arm> arm = FindArm(sheet, pair, std::nullopt);
