@@ -30,7 +30,7 @@ struct Term {
   }
   // Stribeck's: what dry friction loses once the contact slides.
   bool IsFrictionDip() const {
-    return kind == TermKind::kDissipation && shape.op() == Op::kPow && shape.root().value == 0.5;
+    return kind == TermKind::kDissipation && shape.op() == Op::kPow && shape.root().value < 1;
   }
   bool FeedsEnergy() const {
     return kind == TermKind::kDissipation && upper == 0 && !IsFrictionDip();

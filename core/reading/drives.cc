@@ -75,7 +75,9 @@ bool OutlastsTheFreeMotion(const Sketch& sketch, size_t i, size_t n, const Matri
 // Zero if there is none. `unexplained` gets the most that the sketch leaves without one.
 double DriveIn(const Sketch& sketch, size_t n, double& unexplained) {
   for (size_t i = 0; i < n && sketch.usable(); ++i) {
-    const Matrix terms = Joined(Joined(sketch.Linear(), sketch.Inputs()), sketch.Nonlinear(i, 3));
+    // With the time, or a drifting zero would pass for a slow drive.
+    const Matrix terms = Joined(Joined(sketch.Linear(), sketch.Inputs()),
+                                Joined(sketch.Nonlinear(i, 3), sketch.Times()));
     const Vector target = sketch.Acceleration(i);
     const Regression free = Regress(terms, target);
     unexplained = std::max(unexplained, free.unexplained);

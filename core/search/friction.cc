@@ -1,6 +1,7 @@
 #include "core/search/friction.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace leastaction {
 
@@ -39,11 +40,13 @@ std::vector<Term> MachineFrictionTerms(const Motion& motion, int i, bool dry) {
   const Expr v = Velocity(i);
   std::vector<Term> terms{FrictionTerm(Pow(Abs(v) + v, 2)), FrictionTerm(Pow(Abs(v) - v, 2))};
   if (!dry) return terms;
-  // Its force is nothing at rest, and levels off beyond this speed.
+  // Like 1 − exp(−v²), which has no R among our functions, its force starts as v² and levels off
+  // beyond this speed.
   for (const double share : {0.1, 0.3})
-    terms.push_back({.kind = TermKind::kDissipation,
-                     .shape = Sqrt(Pow(v, 2) + Square(share * motion.scales[i].velocity)),
-                     .upper = 0});
+    terms.push_back(
+        {.kind = TermKind::kDissipation,
+         .shape = Pow(Pow(Abs(v), 3) + std::pow(share * motion.scales[i].velocity, 3), 1.0 / 3),
+         .upper = 0});
   return terms;
 }
 

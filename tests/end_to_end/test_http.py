@@ -86,6 +86,8 @@ def test_every_route_answers_by_its_schema(description, web, swing):
     assert "\\cos" in call("ExportModel", body=source | {"format": "FORMAT_LATEX"})["text"]
     forecast = call("Predict", body=source | {"positions": [1], "durationSeconds": 1})
     assert forecast["positions"][0]["values"][0] == 1
+    score = call("ScoreModel", body=source | {"datasetId": dataset["id"]})
+    assert score["standing"] == "STANDING_HOLDS"
     assert call("DeleteJob", job_id) == call("DeleteDataset", dataset["id"]) == {}
     error = json.loads(web.call("GET", f"/v1/jobs/{job_id}").body)
     check_schema(description, described["GetJob"][2]["responses"]["default"], error)
