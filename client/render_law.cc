@@ -112,7 +112,7 @@ using Cells =
 
 // A shape without its origin, which differs from run to run.
 std::string FormOf(const v1::Formula& shape, const v1::Model& model) {
-  const std::string text = ReadableFormula(shape, model);
+  std::string text = ReadableFormula(shape, model);
   const size_t open = text.find('(');
   const size_t sign = std::min(text.find(" + ", open), text.find(" - ", open)),
                close = text.find(')', sign);

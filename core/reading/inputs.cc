@@ -84,8 +84,10 @@ std::string Objection(const Sketch& sketch, Recording& recording, size_t k) {
     recording.inputs[k].in_step_with = InStepWith(sketch, count, place);
   if (recording.inputs[k].in_step_with) return "";
   if (Follows(close, count, k)) return "follows the motion, and does not drive it";
-  // Where the sketch fails, the fit must decide.
-  return recording.inputs[k].physical || !Fits(sketch, n) || MayAct(sketch, n, k) ||
+  // Where the sketch fails, the fit must decide, but not on mere noise.
+  const Trajectory& run = recording.trajectories[0];
+  const bool smooth = Coherence({run.times, run.inputs[k]}) > policy::kCoherent;
+  return recording.inputs[k].physical || (smooth && !Fits(sketch, n)) || MayAct(sketch, n, k) ||
                  MayAct(close, n, k)
              ? ""
              : "does not act on the motion";

@@ -92,7 +92,8 @@ std::pair<double, double> CompareWithCurve(const Sheet& sheet, size_t a, size_t 
     xs.push_back(run.values[a][row]);
     ys.push_back(run.values[b][row]);
   }
-  if (xs.size() < 40) return {1, 0};
+  // Anything is a function of a channel that only runs on.
+  if (xs.size() < 40 || FitLine(times, xs).unexplained < policy::kWeakMotion) return {1, 0};
   const Eigen::ArrayXd x = (AsArray(xs) - Mean(xs)) / StandardDeviation(xs);
   Matrix powers(x.size(), 4);
   powers << Vector::Ones(x.size()), x, x.square(), x.cube();

@@ -150,11 +150,13 @@ class Comparison {
       }
     }
     const Regression steady = Whole(Fit(level));
+    // What runs on for more than its whole swing is a coordinate that turns, and no zero.
+    const double seconds = times.maxCoeff() - times.minCoeff();
+    if (ShareOfSwing(level, drifts * seconds) > 2 * policy::kBeyondChance) return;
     if (!IsBetter(steady, plain, n_) || steady.unexplained > policy::kSketchFits) return;
     for (int i = 0; i < n_; ++i) {
       if (recording_.coordinates[i].measure == Measure::kPosition &&
-          ShareOfSwing(level, Vector::Unit(n_, i) * drifts[i] *
-                                  (times.maxCoeff() - times.minCoeff())) > policy::kLeastDrift)
+          ShareOfSwing(level, Vector::Unit(n_, i) * drifts[i] * seconds) > policy::kLeastDrift)
         TakeOutDrift(i, drifts[i]);
     }
   }
