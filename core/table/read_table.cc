@@ -97,7 +97,8 @@ class RowReader {
       return false;
     std::vector<std::string_view> cells;
     size_t rows = 0, lines = 0;
-    for (LineReader ahead = lines_; rows < kRowsThatGoOn && ahead.Next(); ++lines) {
+    for (LineReader ahead = lines_; rows < kRowsThatGoOn && ahead.Next() && ahead.terminated();
+         ++lines) {
       SplitCells(ahead.line(), dialect_.separator, cells);
       rows = dialect_.Fits(cells) ? rows + 1 : 0;
     }
