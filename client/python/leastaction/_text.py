@@ -1,0 +1,130 @@
+"""Results for a reader: as text for a terminal, and as Markdown and LaTeX for a notebook."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from ._api import Message, enum_words
+
+Entries: TypeAlias = Iterator[tuple[str, str]]
+_WIDTH = 100
+_MARGIN = 10
+_MOST_COLUMNS = 12
+
+
+def printable(text: str) -> str:
+    """Headers come from strangers' files, and must not steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def entries(items: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(
+        textwrap.fill(
+            printable(text),
+            _WIDTH,
+            initial_indent=printable(f"{label} ").ljust(_MARGIN),
+            subsequent_indent=" " * _MARGIN,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, text in items
+    )
+
+
+def markdown(items: Iterable[tuple[str, str]]) -> str:
+    def escaped(text: str) -> str:
+        # A notebook's mathematics finds even a dollar that is written as an entity.
+        text = printable(text).replace("$", "\N{FULLWIDTH DOLLAR SIGN}")
+        return re.sub(r"[][\\`*_<>&|~]", lambda mark: f"&#{ord(mark[0])};", text)
+
+    return "\n".join(f"- **{label}** {escaped(text)}" for label, text in items)
+
+
+def _with_error(value: float, error: float) -> str:
+    if not (0 < error < math.inf and math.isfinite(value)):
+        return f"{value:.7g}"
+    digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
+    return f"{value:#.{min(digits, 7)}g} ± {error:.2g}"
+
+
+def _formulas(model: Message) -> Iterator[tuple[str, str, Message]]:
+    """The name in text and in LaTeX, and the formula, of L, R and each Q."""
+    yield "L", "L", model.lagrangian_formula
+    if model.dissipation != "0":
+        yield "R", "R", model.dissipation_formula
+    for coordinate, force in zip(model.coordinates, model.force_formulas, strict=False):
+        if force.text != "0":
+            yield f"Q_{coordinate.name}", f"Q_{{{coordinate.latex}}}", force
+
+
+def latex(model: Message) -> str:
+    lines = r" \\ ".join(f"{name} &= {formula.latex}" for _, name, formula in _formulas(model))
+    return r"$$\begin{aligned} " + re.sub("[$<>]", " ", printable(lines)) + r" \end{aligned}$$"
+
+
+def formula_entries(model: Message) -> Entries:
+    for name, _, formula in _formulas(model):
+        yield f"{name} =", formula.text
+
+
+def legend_entries(model: Message) -> Entries:
+    renamed = [f"{c.symbol} is {c.name}" for c in model.coordinates if c.symbol not in ("", c.name)]
+    if renamed:
+        yield "Symbols", "; ".join(renamed)
+    for signal in model.inputs:
+        late = f", and acts {signal.delay_seconds:.3g} s late" if signal.delay_seconds else ""
+        yield "Input", f"{signal.name} is '{signal.header}'{late}"
+    for sensor in model.sensors:
+        yield "Sensor", f"'{sensor.header}' shows {sensor.formula.text}"
+
+
+def reading_entries(reading: Message) -> Entries:
+    parts = [
+        f"{reading.row_count} rows in {reading.run_count} run{'s' * (reading.run_count != 1)}, "
+        f"{reading.step_seconds:.3g} s apart"
+    ]
+    columns = [column for file in reading.files[:1] for column in file.columns]
+    for column in columns[:_MOST_COLUMNS]:
+        role = enum_words(column, "role").lower()
+        role = role if role == "left out" else f"the {role} {column.coordinate}".rstrip()
+        name = f"'{column.header}'" if column.header else f"column {column.number}"
+        parts.append(f"{name} is {role}" + (f" ({column.detail})" if column.detail else ""))
+    if len(columns) > _MOST_COLUMNS:
+        parts.append(f"{len(columns) - _MOST_COLUMNS} more columns")
+    yield "Read", "; ".join(parts)
+    for cut in reading.cuts:
+        yield "Cut", f"{cut.from_seconds:.3g} to {cut.to_seconds:.3g} s of {cut.run}: {cut.reason}"
+    for note in reading.notes:
+        yield "Note", note
+
+
+def result_entries(result: Message) -> Entries:
+    for number, mode in enumerate(result.modes, 1):
+        text = f"{_with_error(mode.frequency_hz, mode.frequency_standard_error)} Hz"
+        if mode.damping_ratio:
+            damping = _with_error(mode.damping_ratio, mode.damping_ratio_standard_error)
+            text += f", damping ratio {damping}"
+            text += ", at the recorded amplitudes" * mode.equivalent_damping
+        yield f"Mode {number}" if len(result.modes) > 1 else "Mode", text
+    if result.runs:
+        yield "Runs", f"This is the first of {len(result.runs)} runs that differ; see .runs."
+    yield "Verdict", f"{enum_words(result, 'verdict')}. {result.reason}"
+    yield from reading_entries(result.reading)
+    for note in result.notes:
+        yield "Note", note
+
+
+def score_entries(score: Message) -> Entries:
+    yield "Law", f"{enum_words(score, 'standing')}. {score.reason}"
+    for shift in score.shifts:
+        yield (
+            "Moved" if shift.moved else "Same",
+            f"{shift.part} {shift.term.text}: saved {shift.saved:.6g}, now {shift.measured:.6g}, "
+            f"{shift.deviations:+.1f} standard errors",
+        )
+    yield "Free run", f"RMS error of {100 * score.free_run_relative_error:.2g} % of the motion"
+    yield from reading_entries(score.reading)
