@@ -90,5 +90,5 @@ class Law(Model):
         evidence = _text.result_entries(self.job.result)
         if not self._trusted:
             return _text.markdown(evidence)
-        legend = _text.legend_entries(self._message)
+        legend = [*_text.symbol_entries(self._message), *_text.legend_entries(self._message)]
         return f"{_text.latex(self._message)}\n\n{_text.markdown([*legend, *evidence])}"

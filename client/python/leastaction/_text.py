@@ -13,7 +13,7 @@ from ._api import Message, enum_words
 Entries: TypeAlias = Iterator[tuple[str, str]]
 _WIDTH = 100
 _MARGIN = 10
-_MOST_COLUMNS = 12
+_MOST_LISTED = 12
 
 
 def printable(text: str) -> str:
@@ -71,10 +71,14 @@ def formula_entries(model: Message) -> Entries:
         yield f"{name} =", formula.text
 
 
-def legend_entries(model: Message) -> Entries:
-    renamed = [f"{c.symbol} is {c.name}" for c in model.coordinates if c.symbol not in ("", c.name)]
-    if renamed:
+def symbol_entries(model: Message) -> Entries:
+    """LaTeX has short symbols for long names."""
+    named = [*model.coordinates, *model.inputs]
+    if renamed := [f"{n.symbol} is {n.name}" for n in named if n.symbol not in ("", n.name)]:
         yield "Symbols", "; ".join(renamed)
+
+
+def legend_entries(model: Message) -> Entries:
     for signal in model.inputs:
         late = f", and acts {signal.delay_seconds:.3g} s late" if signal.delay_seconds else ""
         yield "Input", f"{signal.name} is '{signal.header}'{late}"
@@ -82,22 +86,40 @@ def legend_entries(model: Message) -> Entries:
         yield "Sensor", f"'{sensor.header}' shows {sensor.formula.text}"
 
 
+def _story(column: Message) -> str:
+    header = column.channel or column.header
+    name = f"'{header}'" if header else f"column {column.number}"
+    match enum_words(column, "role").lower():
+        case "coordinate" | "input" as role:
+            return f"{name} is the {role} {column.coordinate}, {column.detail}".removesuffix(", ")
+        case "velocity":
+            return f"{name} is the velocity of {column.coordinate}"
+        case "force":
+            return f"{name} is the force on {column.coordinate}"
+        case "left out":
+            return f"{name} is left out: {column.detail}"
+    return f"{name} is {column.detail}"
+
+
+def _listed(parts: list[str]) -> str:
+    more = [f"and {len(parts) - _MOST_LISTED} more"] * (len(parts) > _MOST_LISTED)
+    return "; ".join(parts[:_MOST_LISTED] + more)
+
+
 def reading_entries(reading: Message) -> Entries:
-    parts = [
-        f"{reading.row_count} rows in {reading.run_count} run{'s' * (reading.run_count != 1)}, "
-        f"{reading.step_seconds:.3g} s apart"
-    ]
-    columns = [column for file in reading.files[:1] for column in file.columns]
-    for column in columns[:_MOST_COLUMNS]:
-        role = enum_words(column, "role").lower()
-        role = role if role == "left out" else f"the {role} {column.coordinate}".rstrip()
-        name = f"'{column.header}'" if column.header else f"column {column.number}"
-        parts.append(f"{name} is {role}" + (f" ({column.detail})" if column.detail else ""))
-    if len(columns) > _MOST_COLUMNS:
-        parts.append(f"{len(columns) - _MOST_COLUMNS} more columns")
-    yield "Read", "; ".join(parts)
-    for cut in reading.cuts:
-        yield "Cut", f"{cut.from_seconds:.3g} to {cut.to_seconds:.3g} s of {cut.run}: {cut.reason}"
+    runs = f"{reading.run_count} run{'s' * (reading.run_count != 1)}"
+    columns = [column for file in reading.files for column in file.columns]
+    columns.sort(key=lambda column: enum_words(column, "role") == "LEFT OUT")
+    stories = _listed(list(dict.fromkeys(map(_story, columns))))
+    yield (
+        "Read",
+        f"{reading.row_count} rows in {runs}, {reading.step_seconds:.4g} s apart; {stories}",
+    )
+    if cuts := [
+        f"{cut.from_seconds:.4g} to {cut.to_seconds:.4g} s of '{cut.run}', {cut.reason}"
+        for cut in reading.cuts
+    ]:
+        yield "Cut", _listed(cuts)
     for note in reading.notes:
         yield "Note", note
 
