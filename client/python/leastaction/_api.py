@@ -1,6 +1,5 @@
 """The API's messages, built from its descriptors so that no version of protobuf is required."""
 
-from functools import cache
 from typing import Any, TypeAlias
 
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
@@ -11,16 +10,17 @@ Message: TypeAlias = Any
 
 # A pool of its own, as the default one may hold a user's stubs of another version.
 _POOL = descriptor_pool.DescriptorPool()
-for _file in descriptor_pb2.FileDescriptorSet.FromString(api_description()).file:
+_FILES = descriptor_pb2.FileDescriptorSet.FromString(api_description()).file
+for _file in _FILES:
     _POOL.Add(_file)
+# All are kept: protobuf 4 crashes once a class that is in use has been collected.
+_CLASSES = message_factory.GetMessageClassesForFiles([file.name for file in _FILES], _POOL)
 
 SERVICE = _POOL.FindServiceByName("leastaction.v1.LeastActionService")
 
 
-@cache
 def message_class(name: str) -> Any:
-    full_name = name if "." in name else f"leastaction.v1.{name}"
-    return message_factory.GetMessageClass(_POOL.FindMessageTypeByName(full_name))
+    return _CLASSES[name if "." in name else f"leastaction.v1.{name}"]
 
 
 def enum_words(message: Message, field: str) -> str:
