@@ -21,8 +21,8 @@ FROM ${BASE}
 # hadolint ignore=DL3008
 RUN apt-get update \
  && apt-get install -y --no-install-recommends \
-      ca-certificates libfmt9 libgrpc++1.51 libhwy1 libpq5 libprometheus-cpp-core1.0 \
-      libprotobuf32 libspdlog1.10 libsqlite3-0 libssl3 libtbb12 \
+      ca-certificates libarchive13 libexpat1 libfmt9 libgrpc++1.51 libhwy1 libmatio11 libolecf1 \
+      libpq5 libprometheus-cpp-core1.0 libprotobuf32 libspdlog1.10 libsqlite3-0 libssl3 libtbb12 \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --user-group --no-log-init --home-dir /data --shell /usr/sbin/nologin leastaction \
  && install -d -o leastaction -g leastaction /data

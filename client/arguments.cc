@@ -128,6 +128,7 @@ void AddReadFlags(CLI::App& verb, Arguments& a) {
           [&read](const std::string& text) { SetWindow(text, read); });
   AddText(app, "--time-unit", read.mutable_time_unit(),
           "That of the time column: ns, us, ms, s, min, h or day", "UNIT");
+  AddText(app, "--sheet", read.mutable_sheet(), "The sheet, variable or member to read", "NAME");
   AddText(app, "--separator", read.mutable_separator(), "One of , ; | tab space", "MARK");
   AddText(app, "--decimal", read.mutable_decimal(), ". or ,", "MARK");
 }

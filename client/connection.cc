@@ -53,6 +53,16 @@ void Check(const grpc::Status& status) {
       exit_code == kExitBadInput || status.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED);
 }
 
+// A proxy that resets a stream or times it out shows as any of these. The server's own internal
+// errors say so.
+bool BrokeOff(const grpc::Status& status) {
+  using grpc::StatusCode;
+  const StatusCode code = status.error_code();
+  return code == StatusCode::UNAVAILABLE || code == StatusCode::CANCELLED ||
+         code == StatusCode::UNKNOWN || code == StatusCode::DEADLINE_EXCEEDED ||
+         (code == StatusCode::INTERNAL && !status.error_message().starts_with("internal error"));
+}
+
 // Returns false where the server has ended the call.
 bool SendFile(const std::string& path, v1::UploadDatasetRequest message,
               grpc::ClientWriter<v1::UploadDatasetRequest>& writer) {
@@ -157,9 +167,7 @@ v1::Job Connection::Watch(const std::string& id, int64_t after_sequence,
       throw Failure(kExitFailure,
                     "the private server ended unexpectedly; it may have run out of memory");
     if (Clock::now() - opened > 2 * kConnectTime) give_up = Clock::now() + kResumeTime;
-    if (status.error_code() != grpc::StatusCode::UNAVAILABLE &&
-        status.error_code() != grpc::StatusCode::CANCELLED)
-      Check(status);
+    if (!BrokeOff(status)) Check(status);
     if (Clock::now() > give_up)
       throw Failure(kExitFailure,
                     "the server is gone (UNAVAILABLE); the job is kept, and 'leastaction watch " +

@@ -75,7 +75,9 @@ void SetStart(const Names& items, const Names& names, v1::PredictRequest& reques
 }
 
 std::string AsCsv(const v1::PredictResponse& forecast, const Names& names) {
-  std::string csv = fmt::format("t,{}\n", fmt::join(names, ","));
+  std::string clock = "t";
+  while (std::ranges::count(names, clock) > 0) clock = clock == "t" ? "time" : clock + "_";
+  std::string csv = fmt::format("{},{}\n", clock, fmt::join(names, ","));
   for (int row = 0; row < forecast.times_size(); ++row) {
     fmt::format_to(std::back_inserter(csv), "{:.15g}", forecast.times(row));
     for (const auto* group : {&forecast.positions(), &forecast.velocities()}) {

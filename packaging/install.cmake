@@ -27,7 +27,7 @@ install(DIRECTORY proto/leastaction DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} COMP
 
 install(FILES LICENSE RENAME copyright TYPE DOC COMPONENT runtime)
 if(LEASTACTION_SERVICE)
-  install(TARGETS leastaction leastaction-server COMPONENT runtime)
+  install(TARGETS leastaction leastaction-server leastaction-unpack COMPONENT runtime)
   # The dashboard's libraries are inside the server.
   install(FILES ${KATEX_LICENSE} RENAME copyright.katex TYPE DOC COMPONENT runtime OPTIONAL)
   install(FILES ${UPLOT_LICENSE} RENAME copyright.uplot TYPE DOC COMPONENT runtime OPTIONAL)

@@ -5,18 +5,26 @@ find_package(PostgreSQL REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(TBB REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 include(web/assets.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS base/*.cc convert/*.cc grpc/*.cc http/*.cc jobs/*.cc ops/*.cc service/*.cc store/*.cc)
-add_library(leastaction_server STATIC ${sources} application.cc config.cc web/assets.cc ${assets_source})
+add_library(leastaction_server STATIC ${sources} application.cc config.cc unpack/part.cc web/assets.cc ${assets_source})
 target_compile_definitions(leastaction_server PUBLIC LEASTACTION_VERSION="${PROJECT_VERSION}")
 target_link_libraries(leastaction_server
   PUBLIC leastaction_core leastaction_api fmt::fmt
-  PRIVATE Boost::headers OpenSSL::SSL PostgreSQL::PostgreSQL spdlog::spdlog SQLite::SQLite3
+  PRIVATE Boost::headers OpenSSL::SSL PostgreSQL::PostgreSQL spdlog::spdlog SQLite::SQLite3 ZLIB::ZLIB
           PkgConfig::PROMETHEUS ${GRPC_REFLECTION})
 
 add_executable(leastaction-server main.cc)
 target_link_libraries(leastaction-server PRIVATE leastaction_server TBB::tbb)
+
+# The libraries that parse strangers' files are linked only here.
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET expat libarchive libolecf matio)
+file(GLOB readers CONFIGURE_DEPENDS unpack/*.cc)
+add_executable(leastaction-unpack ${readers} base/inflater.cc)
+target_link_libraries(leastaction-unpack PRIVATE leastaction_core fmt::fmt PkgConfig::FORMATS ZLIB::ZLIB)
+add_dependencies(leastaction-server leastaction-unpack)

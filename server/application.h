@@ -16,24 +16,25 @@ namespace leastaction::server {
 // Thread-safe.
 class Application {
  public:
-  // Opens and migrates the store, and starts work on its queue. Throws std::runtime_error.
-  explicit Application(Config config);
+  // Opens and migrates the store, and starts work on its queue. Throws std::runtime_error; it is
+  // Interrupted if `stop` ends the wait for the store.
+  explicit Application(Config config, const std::stop_token& stop = {});
 
   const Config& config() const { return config_; }
   Metrics& metrics() { return metrics_; }
   const Gate& gate() const { return gate_; }
   Service& service() { return service_; }
 
-  // Whether the store answers and the server is not stopping.
-  bool ready() const { return store_answers_ && !stopping_; }
+  // Whether the store answers and has room, and the server is not stopping.
+  bool ready() const { return store_answers_ && store_has_room_ && !stopping_; }
 
   // Turns readiness off and hands running jobs back. Calls are still served.
   void StopWork();
-  // Ends the event streams, whose watchers can resume elsewhere.
-  void StopStreams() { hub_.Close(); }
+  // Ends the event streams and the calls that compute; their clients can go on elsewhere.
+  void StopCalls();
 
  private:
-  Database& Migrated();
+  Database& Migrated(const std::stop_token& stop);
   void OnStoreError(const StoreError& error);
   void OnChange(const std::string& job_id);
   void Recover(bool all_running);
@@ -43,6 +44,7 @@ class Application {
   Metrics metrics_;
   Gate gate_;
   std::atomic<bool> store_answers_ = true;
+  std::atomic<bool> store_has_room_ = true;
   std::atomic<bool> stopping_ = false;
   std::atomic<Workers*> started_workers_ = nullptr;
   std::atomic<int64_t> last_error_logged_ = 0;

@@ -55,8 +55,10 @@ void AddFlags(CLI::App& app, Config& c) {
   add("--listen", c.listen, "gRPC address: HOST:PORT or unix:PATH");
   add("--http", c.http, "HTTP and dashboard address, or 'off'");
   add("--metrics", c.metrics, "Address for /metrics and the probes, or 'off'");
-  add("--store", c.store, "SQLite file, postgresql://… URL, or :temporary:")
+  add("--store", c.store, "SQLite file, postgresql://… URL, libpq's keywords, or :temporary:")
       ->default_str("leastaction.db");
+  add("--store-timeout", c.store_timeout_seconds, "Seconds to wait for one answer of the store")
+      ->check(CLI::Range(0.1, 86400.0));
   add("--workers", c.workers, "Jobs at a time; 0 for one a thread")->check(CLI::Range(0, 1024));
   add("--threads", c.threads, "Threads for all jobs together; 0 for the CPU limit")
       ->check(CLI::Range(0, 1024));
@@ -133,6 +135,9 @@ std::optional<int> ParseConfig(int argc, char** argv, Config& config) {
   AddFlags(app, config);
   try {
     app.parse(argc, argv);
+    // CLI11 passes over an empty variable, which is how a missing secret arrives.
+    if (const char* store = std::getenv("LEASTACTION_STORE"); store && app.count("--store") == 0)
+      config.store = store;
     CheckAccess(config);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;

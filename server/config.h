@@ -15,6 +15,7 @@ struct Config {
   std::string http = "127.0.0.1:8080";
   std::string metrics = "127.0.0.1:9464";
   std::string store = "leastaction.db";
+  double store_timeout_seconds = 10;
   int workers = 0;
   int threads = 0;
 

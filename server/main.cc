@@ -4,8 +4,10 @@
 #include <tbb/global_control.h>
 #include <unistd.h>
 
+#include <condition_variable>
 #include <csignal>
 
+#include "core/base/error.h"
 #include "server/application.h"
 #include "server/base/logging.h"
 #include "server/base/text.h"
@@ -32,20 +34,36 @@ void PrepareProcess() {
   mallopt(M_MMAP_THRESHOLD, 500 << 10);
 }
 
-// Threads inherit the mask, so this comes before the first of them.
-sigset_t BlockStopSignals() {
+// Turns the first SIGINT or SIGTERM into a request to stop. Threads inherit the mask, so this comes
+// before the first of them.
+std::stop_token WatchStopSignals(double drain_seconds) {
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  return signals;
+  const std::stop_source source;
+  std::thread([=] {
+    int signal = 0;
+    sigwait(&signals, &signal);
+    // A store that hangs must not outlast the grace period. Leases cover what is then left undone.
+    std::signal(SIGALRM, [](int) { _exit(1); });
+    alarm(kLongestShutdownSeconds + static_cast<unsigned>(std::min(drain_seconds, 1e6)));
+    source.request_stop();
+  }).detach();
+  return source.get_token();
+}
+
+void Await(const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait(lock, stop, [] { return false; });
 }
 
 void Serve(const Config& settings) {
-  const sigset_t signals = BlockStopSignals();
+  const std::stop_token stop = WatchStopSignals(settings.drain_seconds);
   const tbb::global_control budget(tbb::global_control::max_allowed_parallelism, settings.threads);
-  Application application(settings);
+  Application application(settings, stop);
   const Config& config = application.config();
   const GrpcFront grpc(application);
   std::optional<HttpListener> http, metrics;
@@ -67,17 +85,13 @@ void Serve(const Config& settings) {
     close(config.ready_fd);
   }
 
-  int signal = 0;
-  sigwait(&signals, &signal);
+  Await(stop);
   Log(Level::kInfo, "stopping");
-  // A store that hangs must not outlast the grace period. Leases cover what is then left undone.
-  alarm(kLongestShutdownSeconds + static_cast<unsigned>(std::min(config.drain_seconds, 1e6)));
-  std::signal(SIGALRM, [](int) { _exit(1); });
   const auto drained =
       std::chrono::steady_clock::now() + std::chrono::duration<double>(config.drain_seconds);
   application.StopWork();
   std::this_thread::sleep_until(drained);
-  application.StopStreams();
+  application.StopCalls();
 }
 
 }  // namespace
@@ -91,6 +105,8 @@ int main(int argc, char** argv) {
     SetUpLogging(config.log_level, config.log_format);
     PrepareProcess();
     Serve(config);
+    return 0;
+  } catch (const leastaction::Interrupted&) {
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "leastaction-server: %s\n", error.what());

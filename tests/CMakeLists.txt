@@ -25,5 +25,5 @@ add_executable(evaluator_bench bench/evaluator_bench.cc)
 target_link_libraries(evaluator_bench PRIVATE leastaction_core benchmark::benchmark hwy::hwy)
 
 # scripts/fuzz links these with libFuzzer. Here they are compiled, so that they are linted too.
-add_library(fuzz_targets OBJECT fuzz/expression_fuzzer.cc fuzz/table_fuzzer.cc)
+add_library(fuzz_targets OBJECT fuzz/expression_fuzzer.cc fuzz/table_fuzzer.cc fuzz/unpack_fuzzer.cc)
 target_link_libraries(fuzz_targets PRIVATE leastaction_core)

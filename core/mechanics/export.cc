@@ -75,7 +75,10 @@ if __name__ == "__main__":
     duration, step, *state = map(float, sys.argv[1:])
     times = step * np.arange(round(duration / step) + 1)
     rows = simulate(state[: len(NAMES)], state[len(NAMES) :], times)
-    header = ",".join(["t", *NAMES, *(name + "_dot" for name in NAMES)])
+    clock = "t"
+    while clock in NAMES:
+        clock = "time" if clock == "t" else clock + "_"
+    header = ",".join([clock, *NAMES, *(name + "_dot" for name in NAMES)])
     np.savetxt(sys.stdout, np.column_stack([times, rows]), "%.15g", ",", header=header, comments="")
 )py";
 

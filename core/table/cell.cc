@@ -158,7 +158,7 @@ void SplitCells(std::string_view line, char separator, std::vector<std::string_v
   }
   const bool blanks = separator == ' ';
   if (blanks) line = Trim(line);
-  for (size_t at = 0; at <= line.size();) {
+  for (size_t at = 0; at <= line.size() && cells.size() < kMostCellsInLine;) {
     while (at < line.size() && (line[at] == ' ' || (blanks && line[at] == '\t'))) ++at;
     size_t end = at;
     if (at < line.size() && line[at] == '"') {

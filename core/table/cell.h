@@ -28,6 +28,9 @@ class LineReader {
 
 bool IsComment(std::string_view line);
 
+// No line is split further, so that a long one costs no more than its bytes.
+inline constexpr size_t kMostCellsInLine = 1 << 16;
+
 // Cells come trimmed and out of their quotes. A separator of ' ' is any run of blanks.
 void SplitCells(std::string_view line, char separator, std::vector<std::string_view>& cells);
 

@@ -10,6 +10,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/table/signature.h"
 
 namespace leastaction {
 namespace {
@@ -76,10 +77,10 @@ void RefuseBinary(std::string_view text) {
 }  // namespace
 
 std::string DecodeInPlace(std::string& bytes) {
-  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0") ||
-      bytes.starts_with("\x1F\x8B")) {
+  if (ContainerOf(bytes) != Container::kNone)
     throw InputError("this is a binary workbook or archive, not text; export it as CSV");
-  }
+  if (const std::string_view why = WhyRefused(bytes); !why.empty())
+    throw InputError(std::string(why));
   std::string name = "UTF-8";
   if (const auto [wide, unit] = WideEncoding(bytes); wide != nullptr) {
     name = wide;

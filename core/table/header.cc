@@ -30,7 +30,7 @@ Names JoinUnitsToNames(const std::vector<std::string_view>& words) {
 
 Names SplitAtWideGaps(std::string_view line) {
   Names names;
-  while (!(line = Trim(line)).empty()) {
+  while (!(line = Trim(line)).empty() && names.size() < kMostCellsInLine) {
     const size_t end = std::min({line.find("  "), line.find('\t'), line.size()});
     names.emplace_back(line.substr(0, end));
     line.remove_prefix(end);
@@ -40,6 +40,8 @@ Names SplitAtWideGaps(std::string_view line) {
 
 // The line's cells, if it has one for each column.
 std::optional<Names> AsNames(std::string_view line, const Dialect& dialect) {
+  constexpr size_t kLongestHeader = 1 << 18;
+  if (line.size() > kLongestHeader) return std::nullopt;
   if (IsComment(line)) line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
   if (line.starts_with("DEF=")) line.remove_prefix(4);  // CASSY
   const size_t width = dialect.types.size();

@@ -19,6 +19,8 @@ namespace leastaction {
 namespace {
 
 constexpr size_t kMostLinesAbove = 200;
+constexpr size_t kCellsAlwaysAllowed = size_t{1} << 22;
+constexpr size_t kMostCells = size_t{1} << 27;
 
 // Keeps a header short without cutting a character in two.
 std::string Shortened(std::string name) {
@@ -34,9 +36,11 @@ class RowReader {
     if (width() > limits.columns) {
       throw LimitError(fmt::format("{} columns, but the limit is {}", width(), limits.columns));
     }
+    // Short rows are padded, so a few bytes could otherwise ask for gigabytes.
+    most_rows_ = std::clamp(text.size(), kCellsAlwaysAllowed, kMostCells) / width();
     plain_ = dialect_.decimal == '.' && std::ranges::count(dialect_.types, CellType::kLabel) == 0;
     // Every cell takes a byte at least, which bounds what a file of blank lines can reserve.
-    const size_t rows = std::min<size_t>({limits.rows, text.size() / width(),
+    const size_t rows = std::min<size_t>({limits.rows, most_rows_, text.size() / width(),
                                           1 + static_cast<size_t>(std::ranges::count(text, '\n'))});
     for (const CellType type : dialect_.types) {
       table_.columns.push_back({.type = type});
@@ -180,6 +184,10 @@ class RowReader {
   }
 
   void CheckWidth() {
+    if (cells_.size() == kMostCellsInLine) {
+      throw InputError(fmt::format("line {} has {} cells or more, but the other rows have {}",
+                                   lines_.number(), cells_.size(), width()));
+    }
     while (cells_.size() > width() && cells_.back().empty()) cells_.pop_back();
     if (has_comment_column_ && cells_.size() == width() + 1) cells_.pop_back();
     if (cells_.size() == width()) return;
@@ -260,6 +268,11 @@ class RowReader {
   void Append(size_t last_cell_size) {
     const size_t row = table_.rows();
     if (row >= limits_.rows) throw LimitError(fmt::format("more than {} rows", limits_.rows));
+    if (row >= most_rows_) {
+      throw LimitError(fmt::format(
+          "line {}: a table of {} columns from a file of this size may have at most {} rows",
+          lines_.number(), width(), most_rows_));
+    }
     if (row == 0 || lines_.number() != previous_line_ + 1)
       table_.lines.push_back({row, lines_.number()});
     row_.resize(width(), NAN);
@@ -275,6 +288,7 @@ class RowReader {
   std::vector<std::string_view> cells_;
   Series row_;
   std::unordered_map<std::string_view, double> labels_;
+  size_t most_rows_ = 0;
   size_t previous_line_ = 0;
   size_t previous_last_cell_ = 0;
   size_t skipped_ = 0;

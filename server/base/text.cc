@@ -6,6 +6,15 @@
 
 namespace leastaction::server {
 
+std::string Substitute(std::string text,
+                       std::initializer_list<std::pair<std::string_view, std::string_view>> words) {
+  for (const auto& [word, meaning] : words) {
+    for (size_t at = 0; (at = text.find(word, at)) != std::string::npos; at += meaning.size())
+      text.replace(at, word.size(), meaning);
+  }
+  return text;
+}
+
 std::string EnumWord(std::string_view name) { return Lower(name.substr(name.find('_') + 1)); }
 
 std::string JsonString(std::string_view text) {

@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "server/convert/screen.h"
 
 namespace leastaction::server {
 
@@ -24,7 +25,7 @@ void FromJson(std::string_view json, const char* what, google::protobuf::Message
   google::protobuf::util::JsonParseOptions options;
   options.ignore_unknown_fields = ignore_unknown;
   const auto status =
-      google::protobuf::util::JsonStringToMessage({json.data(), json.size()}, &message, options);
+      google::protobuf::util::JsonStringToMessage(ScreenJson(json, what), &message, options);
   if (status.ok()) return;
   throw InputError(fmt::format("{} is not a {} in JSON: {}", what, message.GetDescriptor()->name(),
                                Quote(status.message().ToString())));

@@ -4,14 +4,19 @@
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/health_check_service_interface.h>
 
+#include <list>
+
 #include "leastaction/v1/service.grpc.pb.h"
 #include "server/application.h"
-#include "server/grpc/stream_guard.h"
+#include "server/grpc/raw_call.h"
 
 namespace leastaction::server {
 namespace {
 
 using Context = grpc::ServerContext;
+
+// For messages on their way in, whose size gRPC learns only when it has them whole.
+constexpr size_t kTransportBytes = size_t{512} << 20;
 
 // Lets a watcher's thread sleep until the hub wakes it.
 class Bell {
@@ -33,67 +38,71 @@ class Bell {
   bool rung_ = false;
 };
 
-class Handler final : public v1::LeastActionService::Service {
+// On the wire every kind of call is a stream each way, and each is served as one; see RawCall.
+class Handler final : public grpc::Service {
  public:
   explicit Handler(Application& application)
-      : gate_(application.gate()),
-        service_(application.service()),
-        streams_(application.config()) {}
-
-// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
-#define LEASTACTION_UNARY(Method, Response)                                                     \
-  grpc::Status Method(Context* context, const v1::Method##Request* request, Response* response) \
-      override {                                                                                \
-    return Run(*context, #Method, [&] { *response = service_.Method(*request); });              \
-  }
-  // NOLINTEND(bugprone-macro-parentheses)
-  LEASTACTION_UNARY(GetDataset, v1::Dataset)
-  LEASTACTION_UNARY(ListDatasets, v1::ListDatasetsResponse)
-  LEASTACTION_UNARY(DeleteDataset, google::protobuf::Empty)
-  LEASTACTION_UNARY(InspectDataset, v1::InspectDatasetResponse)
-  LEASTACTION_UNARY(CreateJob, v1::Job)
-  LEASTACTION_UNARY(GetJob, v1::Job)
-  LEASTACTION_UNARY(ListJobs, v1::ListJobsResponse)
-  LEASTACTION_UNARY(CancelJob, v1::Job)
-  LEASTACTION_UNARY(DeleteJob, google::protobuf::Empty)
-  LEASTACTION_UNARY(Predict, v1::PredictResponse)
-  LEASTACTION_UNARY(ScoreModel, v1::ScoreModelResponse)
-  LEASTACTION_UNARY(ExportModel, v1::ExportModelResponse)
-#undef LEASTACTION_UNARY
-
-  grpc::Status UploadDataset(Context* context, grpc::ServerReader<v1::UploadDatasetRequest>* reader,
-                             v1::Dataset* response) override {
-    return Run(*context, "UploadDataset", [&] {
-      StreamGuard::Stream stream(streams_, [&] { context->TryCancel(); });
-      const std::unique_ptr<Upload> upload = service_.StartUpload();
-      for (v1::UploadDatasetRequest message; stream.Await([&] { return reader->Read(&message); });)
-        upload->Take(message);
-      // A stream that broke off ends as quietly as a whole one. Only on a whole one can headers
-      // still be sent.
-      reader->SendInitialMetadata();
-      if (context->IsCancelled()) throw ServiceError(Code::kCancelled, "the upload broke off");
-      *response = upload->Finish();
+      : gate_(application.gate()), service_(application.service()), streams_(application.config()) {
+    using Api = server::Service;
+    AddUnary("GetDataset", &Api::GetDataset);
+    AddUnary("ListDatasets", &Api::ListDatasets);
+    AddUnary("DeleteDataset", &Api::DeleteDataset);
+    AddUnary("InspectDataset", &Api::InspectDataset);
+    AddUnary("CreateJob", &Api::CreateJob);
+    AddUnary("GetJob", &Api::GetJob);
+    AddUnary("ListJobs", &Api::ListJobs);
+    AddUnary("CancelJob", &Api::CancelJob);
+    AddUnary("DeleteJob", &Api::DeleteJob);
+    AddUnary("ScoreModel", &Api::ScoreModel);
+    AddUnary("ExportModel", &Api::ExportModel);
+    Add("Predict", false, [this](RawCall& call) {
+      call.Write(service_.Predict(call.Receive<v1::PredictRequest>()).response);
     });
-  }
-
-  grpc::Status WatchJob(Context* context, const v1::WatchJobRequest* request,
-                        grpc::ServerWriter<v1::JobEvent>* writer) override {
-    return Run(*context, "WatchJob", [&] {
-      StreamGuard::Stream stream(streams_, [&] { context->TryCancel(); });
-      Bell bell;
-      const auto subscription = service_.WatchJob(*request, [&] { bell.Ring(); });
-      while (!subscription->finished()) {
-        const EventPtr event = subscription->Next();
-        if (!event) bell.Wait(std::chrono::seconds(1));
-        if (event ? !stream.Await([&] { return writer->Write(event->message()); })
-                  : context->IsCancelled()) {
-          throw ServiceError(Code::kCancelled, "the watcher left");
-        }
-      }
-    });
+    Add("UploadDataset", true, [this](RawCall& call) { UploadDataset(call); });
+    Add("WatchJob", true, [this](RawCall& call) { WatchJob(call); });
   }
 
  private:
+  void Add(const char* method, bool lasts, const std::function<void(RawCall&)>& body) {
+    const auto serve = [=, this](Handler*, Context* context, RawCall::Wire* wire) {
+      return Run(*context, method, [&] {
+        RawCall call(*context, *wire, streams_, lasts);
+        body(call);
+      });
+    };
+    paths_.push_back(std::string("/") + v1::LeastActionService::service_full_name() + "/" + method);
+    AddMethod(new grpc::internal::RpcServiceMethod(
+        paths_.back().c_str(), grpc::internal::RpcMethod::BIDI_STREAMING,
+        new grpc::internal::BidiStreamingHandler<Handler, grpc::ByteBuffer, grpc::ByteBuffer>(
+            serve, this)));
+  }
+
+  template <typename Request, typename Response>
+  void AddUnary(const char* name, Response (server::Service::*method)(const Request&)) {
+    Add(name, false,
+        [this, method](RawCall& call) { call.Write((service_.*method)(call.Receive<Request>())); });
+  }
+
+  void UploadDataset(RawCall& call) {
+    const std::unique_ptr<Upload> upload = service_.StartUpload();
+    for (v1::UploadDatasetRequest message; call.Read(message);) upload->Take(message);
+    call.Write(upload->Finish());
+  }
+
+  void WatchJob(RawCall& call) {
+    Bell bell;
+    const auto subscription =
+        service_.WatchJob(call.Receive<v1::WatchJobRequest>(), [&] { bell.Ring(); });
+    while (!subscription->finished()) {
+      if (const EventPtr event = subscription->Next()) {
+        call.Write(event->message());
+      } else {
+        bell.Wait(std::chrono::seconds(1));
+        call.CheckClient();
+      }
+    }
+  }
+
   grpc::Status Run(const Context& context, const char* method,
                    const std::function<void()>& body) const {
     const auto header = context.client_metadata().find("authorization");
@@ -108,6 +117,7 @@ class Handler final : public v1::LeastActionService::Service {
   const Gate& gate_;
   server::Service& service_;
   StreamGuard streams_;
+  std::list<std::string> paths_;  // gRPC keeps only pointers to them.
 };
 
 std::shared_ptr<grpc::ServerCredentials> Credentials(const Config& config) {
@@ -147,7 +157,11 @@ GrpcFront::GrpcFront(Application& application) : parts_(std::make_unique<Parts>(
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, 300'000);
   // Each stream has a thread; those beyond the streams' limit keep the other calls served.
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(config.max_connections + 256));
+  builder.SetResourceQuota(
+      grpc::ResourceQuota().SetMaxThreads(config.max_connections + 256).Resize(kTransportBytes));
+  // RawCall does both, and can tell their faults from the end of a stream.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  builder.SetMaxReceiveMessageSize(INT_MAX);
   parts_->server = builder.BuildAndStart();
   if (!parts_->server)
     throw std::runtime_error("--listen: cannot serve on " + config.listen +

@@ -2,26 +2,26 @@
 
 #include <fmt/format.h>
 
-#include "server/base/status.h"
-
 namespace leastaction::server {
 
 using Clock = std::chrono::steady_clock;
 
-StreamGuard::Stream::Stream(StreamGuard& guard, std::function<void()> cancel)
-    : guard_(guard), cancel_(std::move(cancel)) {
+StreamGuard::Stream::Stream(StreamGuard& guard, std::function<void()> cancel, bool limited)
+    : guard_(guard), cancel_(std::move(cancel)), limited_(limited) {
   const std::lock_guard lock(guard_.mutex_);
-  if (std::ssize(guard_.streams_) >= guard_.config_.max_connections) {
+  if (limited && guard_.limited_ >= guard_.config_.max_connections) {
     throw ServiceError(
         Code::kResourceExhausted,
         fmt::format("{} streams are open already (--max-connections); try again later",
-                    guard_.streams_.size()));
+                    guard_.limited_));
   }
+  guard_.limited_ += limited;
   guard_.streams_.insert(this);
 }
 
 StreamGuard::Stream::~Stream() {
   const std::lock_guard lock(guard_.mutex_);
+  guard_.limited_ -= limited_;
   guard_.streams_.erase(this);
 }
 

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <set>
 
+#include "server/base/status.h"
 #include "server/base/ticker.h"
 #include "server/config.h"
 
@@ -17,8 +18,8 @@ class StreamGuard {
  public:
   class Stream {
    public:
-    // Throws RESOURCE_EXHAUSTED at the limit.
-    Stream(StreamGuard& guard, std::function<void()> cancel);
+    // If `limited`, throws RESOURCE_EXHAUSTED at the limit.
+    Stream(StreamGuard& guard, std::function<void()> cancel, bool limited);
     ~Stream();
 
     // Runs a read or a write, which has the stall time to complete.
@@ -28,6 +29,7 @@ class StreamGuard {
     friend class StreamGuard;
     StreamGuard& guard_;
     std::function<void()> cancel_;
+    bool limited_;
     std::atomic<std::chrono::steady_clock::time_point> waiting_since_{
         std::chrono::steady_clock::time_point::max()};
   };
@@ -40,6 +42,7 @@ class StreamGuard {
   const Config& config_;
   std::mutex mutex_;
   std::set<Stream*> streams_;
+  int limited_ = 0;
   Ticker ticker_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/base/text.h"
 #include "server/base/text.h"
 
 namespace leastaction::server {
@@ -38,6 +39,7 @@ class Answered : public Exchange {
  public:
   explicit Answered(HttpResponse response) : response_(std::move(response)) {}
   bool refused() const override { return true; }
+  Lane lane() const override { return Lane::kAtOnce; }
   void TakeBody(std::string_view /*bytes*/) override {}
   HttpResponse Finish() override { return std::move(response_); }
 
@@ -50,6 +52,19 @@ class Answered : public Exchange {
 std::string HttpRequest::Header(const std::string& name) const {
   const auto found = headers.find(name);
   return found == headers.end() ? "" : found->second;
+}
+
+void HttpRequest::SetTarget(std::string_view target) {
+  const size_t scheme = target.find("://");
+  if (scheme != std::string_view::npos && IsOneOf(Lower(target.substr(0, scheme)), "http https")) {
+    target.remove_prefix(scheme + 3);
+    const std::string_view authority = target.substr(0, target.find_first_of("/?"));
+    headers["host"] = authority;
+    target.remove_prefix(authority.size());
+  }
+  const size_t mark = std::min(target.find('?'), target.size());
+  path = mark == 0 ? "/" : target.substr(0, mark);
+  query = target.substr(std::min(mark + 1, target.size()));
 }
 
 std::unique_ptr<Exchange> Answer(HttpResponse response) {

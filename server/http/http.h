@@ -15,12 +15,15 @@ namespace leastaction::server {
 struct HttpRequest {
   // Empty for a header that is absent. `name` is in lower case.
   std::string Header(const std::string& name) const;
+  // Sets the path and the query, and the host if the target is a whole URL, as proxies send it.
+  void SetTarget(std::string_view target);
 
   std::string method;
   std::string path;
   std::string query;
   std::map<std::string, std::string> headers;
   int64_t content_length = 0;  // Zero where it is not announced.
+  bool framed = false;         // Whether it has a length, or comes in chunks.
   // Tells the listener, from any thread, that the response's stream has more.
   std::function<void()> wake;
 };
@@ -46,12 +49,21 @@ struct HttpResponse {
 std::string HeadOf(const HttpResponse& response, std::string_view reason, bool keep_alive,
                    bool chunked);
 
+// Each kind of work has its own threads, so that none waits behind another.
+enum class Lane {
+  kAtOnce,  // Never blocks.
+  kQuick,
+  kUpload,
+  kCompute,
+};
+
 // One request being served. Its methods may block, are called one at a time, and never throw.
 class Exchange {
  public:
   virtual ~Exchange() = default;
   // Whether the response is settled, so that the rest of the body need not be read.
   virtual bool refused() const = 0;
+  virtual Lane lane() const = 0;
   virtual void TakeBody(std::string_view bytes) = 0;
   virtual HttpResponse Finish() = 0;
 };

@@ -33,8 +33,7 @@ class HttpListener::Implementation {
     if (port.empty()) throw std::runtime_error("it needs a port");
     if (secure) context_.tls = TlsContext(config);
     asio::ip::tcp::resolver resolver(context_.io);
-    acceptor_ = asio::ip::tcp::acceptor(
-        context_.io, resolver.resolve(host, port, asio::ip::tcp::resolver::passive)->endpoint());
+    Listen(resolver.resolve(host, port, asio::ip::tcp::resolver::passive)->endpoint());
     address_ = address.substr(0, address.rfind(':') + 1) +
                std::to_string(acceptor_.local_endpoint().port());
     Accept();
@@ -46,13 +45,29 @@ class HttpListener::Implementation {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     context_.io.stop();
     thread_.join();
-    for (asio::thread_pool* pool : {&context_.readers, &context_.writers, &context_.streamers})
+    for (asio::thread_pool* pool :
+         {&context_.quick, &context_.uploads, &context_.computing, &context_.streamers})
       pool->join();
   }
 
   const std::string& address() const { return address_; }
 
  private:
+  // As with gRPC, 0.0.0.0 and [::] both mean every address of whichever families there are.
+  void Listen(asio::ip::tcp::endpoint endpoint) {
+    using asio::ip::tcp;
+    if (endpoint.address().is_unspecified()) {
+      ErrorCode absent;
+      acceptor_.open(tcp::v6(), absent);
+      if (!absent) acceptor_.set_option(asio::ip::v6_only(false));
+      endpoint = {absent ? tcp::v4() : tcp::v6(), endpoint.port()};
+    }
+    if (!acceptor_.is_open()) acceptor_.open(endpoint.protocol());
+    acceptor_.set_option(tcp::acceptor::reuse_address(true));
+    acceptor_.bind(endpoint);
+    acceptor_.listen();
+  }
+
   void Serve() {
     while (!context_.io.stopped()) {
       try {

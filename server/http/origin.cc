@@ -36,6 +36,8 @@ Status CheckOrigin(const Config& config, const HttpRequest& request, Headers& he
   }
   const std::string origin = Lower(request.Header("origin"));
   if (origin.empty() || origin == "http://" + host || origin == "https://" + host) return {};
+  // Behind a proxy that rewrites the host, only the browser knows. Pages cannot set this header.
+  if (request.Header("sec-fetch-site") == "same-origin") return {};
   if (!Lists(config.allowed_origins, origin)) {
     return {Code::kPermissionDenied,
             "pages from " + Quote(origin) + " may not call this server; see --allow-origin"};
@@ -43,7 +45,8 @@ Status CheckOrigin(const Config& config, const HttpRequest& request, Headers& he
   headers["Access-Control-Allow-Origin"] = origin;
   if (request.method == "OPTIONS") {
     headers.insert({{"Access-Control-Allow-Methods", "GET, POST, DELETE"},
-                    {"Access-Control-Allow-Headers", "Authorization, Content-Type, Last-Event-ID"},
+                    {"Access-Control-Allow-Headers",
+                     "Authorization, Content-Encoding, Content-Type, Last-Event-ID"},
                     {"Access-Control-Allow-Private-Network", "true"},
                     {"Access-Control-Max-Age", "600"}});
   }

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 
+#include "core/base/error.h"
 #include "core/base/text.h"
 #include "server/application.h"
+#include "server/base/inflater.h"
+#include "server/base/text.h"
 #include "server/http/origin.h"
 #include "server/http/routes.h"
 #include "server/web/assets.h"
@@ -29,29 +32,56 @@ class ApiExchange : public Exchange {
  public:
   ApiExchange(Application& application, const Route& route, const HttpRequest& request,
               const std::string& id, Headers headers)
-      : gate_(application.gate()), ticket_{"http", route.operation}, headers_(std::move(headers)) {
+      : gate_(application.gate()),
+        ticket_{"http", route.operation},
+        lane_(route.lane),
+        headers_(std::move(headers)) {
     Attempt([&] {
       gate_.Admit(ticket_, request.Header("authorization"));
+      CheckLength(route, request, id);
+      SetEncoding(Lower(Trim(request.Header("content-encoding"))));
       call_ = route.begin(application.service(), request, id);
     });
   }
 
   bool refused() const override { return !status_.ok(); }
+  Lane lane() const override { return call_ ? lane_ : Lane::kAtOnce; }
   void TakeBody(std::string_view bytes) override {
-    Attempt([&] { call_->TakeBody(bytes); });
+    Attempt([&] { inflater_ ? inflater_->Take(bytes) : call_->TakeBody(bytes); });
   }
 
   HttpResponse Finish() override {
     HttpResponse response;
-    const bool body_too_large = status_.code == Code::kOutOfRange;
+    if (status_.code == Code::kOutOfRange) http_status_ = 413;
+    if (inflater_) Attempt([&] { inflater_->Finish(); });
     Attempt([&] { response = call_->Finish(); });
     gate_.Count(ticket_, status_);
-    if (!status_.ok()) response = ErrorResponse(status_, body_too_large ? 413 : 0);
+    if (!status_.ok()) response = ErrorResponse(status_, http_status_);
     response.headers.merge(headers_);
     return response;
   }
 
  private:
+  // Calls such as a cancel need no body, and others may have their fields in the query.
+  void CheckLength(const Route& route, const HttpRequest& request, const std::string& id) {
+    if (request.framed || route.input == Route::Input::kQuery ||
+        (route.input == Route::Input::kJson && !(id.empty() && request.query.empty())))
+      return;
+    http_status_ = 411;
+    throw InputError("the request needs a Content-Length, or Transfer-Encoding: chunked");
+  }
+
+  void SetEncoding(const std::string& encoding) {
+    if (encoding.empty() || encoding == "identity") return;
+    if (IsOneOf(encoding, "gzip x-gzip deflate")) {
+      inflater_.emplace([this](std::string_view bytes) { call_->TakeBody(bytes); });
+      return;
+    }
+    http_status_ = 415;
+    headers_["Accept-Encoding"] = "gzip, deflate";
+    throw InputError("the Content-Encoding " + Quote(encoding) + " is not known; use gzip");
+  }
+
   void Attempt(const std::function<void()>& step) {
     try {
       if (status_.ok()) step();
@@ -62,7 +92,10 @@ class ApiExchange : public Exchange {
 
   const Gate& gate_;
   Gate::Call ticket_;
+  Lane lane_;
   Headers headers_;
+  std::optional<Inflater> inflater_;
+  int http_status_ = 0;
   std::unique_ptr<RouteCall> call_;
   Status status_;
 };
@@ -72,11 +105,20 @@ std::optional<HttpResponse> Probe(const Application& application, const HttpRequ
   if (request.path == "/healthz" || application.ready())
     return HttpResponse{.content_type = "text/plain", .body = "ok\n"};
   return ErrorResponse(
-      {Code::kUnavailable, "the server is stopping, or its store does not answer"});
+      {Code::kUnavailable, "the server is stopping, or its store is full or does not answer"});
 }
 
 HttpResponse NotFound(const HttpRequest& request) {
   return ErrorResponse({Code::kNotFound, "there is nothing at " + Quote(request.path)});
+}
+
+// The page links its files from "./". Under a proxy's prefix, only a relative path finds the root.
+std::string PageAt(std::string_view page, const std::string& path) {
+  constexpr std::ptrdiff_t kDeepest = 8;
+  std::string root = "\"./";
+  for (auto depth = std::min(std::ranges::count(path, '/'), kDeepest); depth > 1; --depth)
+    root += "../";
+  return Substitute(std::string(page), {{"\"./", root}});
 }
 
 class Router {
@@ -122,7 +164,7 @@ class Router {
         name.starts_with('/') ? FindAsset(name) : std::nullopt;
     if (!asset) return NotFound(request);
     return {.content_type = MediaType(name),
-            .body = std::string(*asset),
+            .body = name == "/index.html" ? PageAt(*asset, request.path) : std::string(*asset),
             .headers = {{"Cache-Control", "no-cache"}}};
   }
 

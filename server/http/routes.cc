@@ -20,10 +20,7 @@ class UnaryCall : public RouteCall {
 
   HttpResponse Finish() override {
     Request request;
-    FromJson(body(), "the body", request);
-    for (const auto& [name, value] : ParseQuery(query_)) {
-      if (!SetField(request, name, value)) ThrowUnknownParameter(name);
-    }
+    ReadRequest(query_, request);
     if constexpr (requires { request.set_id(id_); }) request.set_id(id_);
     return {.body = ToJson((service_.*method_)(request)) + "\n"};
   }
@@ -36,7 +33,7 @@ class UnaryCall : public RouteCall {
 
 template <typename Request, typename Response>
 Route Unary(const std::string& verb, const char* path, const char* operation,
-            Response (Service::*method)(const Request&)) {
+            Response (Service::*method)(const Request&), Lane lane = Lane::kQuick) {
   return {verb,
           path,
           operation,
@@ -46,7 +43,8 @@ Route Unary(const std::string& verb, const char* path, const char* operation,
           [method](Service& service, const HttpRequest& request, const std::string& id) {
             return std::make_unique<UnaryCall<Request, Response>>(service, method, request.query,
                                                                   id);
-          }};
+          },
+          lane};
 }
 
 Route::Begin Uploading(bool then_fit) {
@@ -63,27 +61,36 @@ void RouteCall::TakeBody(std::string_view bytes) {
   body_ += bytes;
 }
 
+void RouteCall::ReadRequest(const std::string& query, google::protobuf::Message& request) const {
+  FromJson(body_, "the body", request);
+  for (const auto& [name, value] : ParseQuery(query)) {
+    if (!SetField(request, name, value)) ThrowUnknownParameter(name);
+  }
+}
+
 std::vector<Route> ApiRoutes() {
   using Input = Route::Input;
   return {
       {"POST", "/v1/fit", "Fit", Input::kFileAndOptions, v1::UploadDatasetBatch::descriptor(),
-       v1::Job::descriptor(), Uploading(true)},
+       v1::Job::descriptor(), Uploading(true), Lane::kUpload},
       {"POST", "/v1/datasets", "UploadDataset", Input::kFile, v1::UploadDatasetBatch::descriptor(),
-       v1::Dataset::descriptor(), Uploading(false)},
+       v1::Dataset::descriptor(), Uploading(false), Lane::kUpload},
       Unary("GET", "/v1/datasets", "ListDatasets", &Service::ListDatasets),
       Unary("GET", "/v1/datasets/{id}", "GetDataset", &Service::GetDataset),
       Unary("DELETE", "/v1/datasets/{id}", "DeleteDataset", &Service::DeleteDataset),
-      Unary("POST", "/v1/datasets/{id}/inspect", "InspectDataset", &Service::InspectDataset),
-      Unary("POST", "/v1/jobs", "CreateJob", &Service::CreateJob),
+      Unary("POST", "/v1/datasets/{id}/inspect", "InspectDataset", &Service::InspectDataset,
+            Lane::kCompute),
+      Unary("POST", "/v1/jobs", "CreateJob", &Service::CreateJob, Lane::kUpload),
       Unary("GET", "/v1/jobs", "ListJobs", &Service::ListJobs),
       Unary("GET", "/v1/jobs/{id}", "GetJob", &Service::GetJob),
       Unary("DELETE", "/v1/jobs/{id}", "DeleteJob", &Service::DeleteJob),
       Unary("POST", "/v1/jobs/{id}/cancel", "CancelJob", &Service::CancelJob),
       {"GET", "/v1/jobs/{id}/events", "WatchJob", Input::kQuery, v1::WatchJobRequest::descriptor(),
        v1::JobEvent::descriptor(), BeginWatch},
-      Unary("POST", "/v1/predict", "Predict", &Service::Predict),
-      Unary("POST", "/v1/score", "ScoreModel", &Service::ScoreModel),
-      Unary("POST", "/v1/export", "ExportModel", &Service::ExportModel),
+      {"POST", "/v1/predict", "Predict", Input::kJson, v1::PredictRequest::descriptor(),
+       v1::PredictResponse::descriptor(), BeginForecast, Lane::kCompute},
+      Unary("POST", "/v1/score", "ScoreModel", &Service::ScoreModel, Lane::kCompute),
+      Unary("POST", "/v1/export", "ExportModel", &Service::ExportModel, Lane::kCompute),
   };
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <google/protobuf/descriptor.h>
+#include <google/protobuf/message.h>
 
 #include <functional>
 #include <memory>
@@ -24,7 +24,8 @@ class RouteCall {
   virtual HttpResponse Finish() = 0;
 
  protected:
-  const std::string& body() const { return body_; }
+  // Fills a message from the body, and then from the query.
+  void ReadRequest(const std::string& query, google::protobuf::Message& request) const;
 
  private:
   std::string body_;
@@ -48,6 +49,7 @@ struct Route {
   const google::protobuf::Descriptor* request;
   const google::protobuf::Descriptor* response;
   Begin begin;
+  Lane lane = Lane::kQuick;
 };
 
 // The API under /v1. Both the router and the OpenAPI description are made from this list.
@@ -57,6 +59,8 @@ std::string DescribeAsOpenApi(const std::vector<Route>& routes);
 
 // For routes.cc.
 std::unique_ptr<RouteCall> BeginUpload(Service& service, const HttpRequest& request, bool then_fit);
+std::unique_ptr<RouteCall> BeginForecast(Service& service, const HttpRequest& request,
+                                         const std::string& id);
 std::unique_ptr<RouteCall> BeginWatch(Service& service, const HttpRequest& request,
                                       const std::string& id);
 

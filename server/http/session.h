@@ -7,6 +7,7 @@
 #include <array>
 #include <atomic>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/ip/v6_only.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/ssl.hpp>
 #include <boost/asio/steady_timer.hpp>
@@ -37,8 +38,9 @@ struct SessionContext {
   std::atomic<int> connections = 0;
   std::atomic<int> requests = 0;
   asio::io_context io{1};
-  // Apart, so that look-ups wait neither for uploads nor for a burst of events.
-  asio::thread_pool readers{4}, writers{8}, streamers{1};
+  // One for each Lane that blocks, and one for streams. Computing takes turns in the service, so
+  // most of its threads only wait.
+  asio::thread_pool quick{8}, uploads{8}, computing{32}, streamers{2};
 };
 
 // All methods run on the I/O thread; Offload is the only way off it and back.
@@ -103,7 +105,7 @@ class Session : public std::enable_shared_from_this<Session> {
     timer_.cancel();
     // Dropping an unfinished upload talks to the store, which is not for this thread.
     if (exchange_)
-      asio::post(context_.writers, [exchange = std::shared_ptr(std::move(exchange_))] {});
+      asio::post(context_.uploads, [exchange = std::shared_ptr(std::move(exchange_))] {});
   }
 
   void Read(size_t most, Step step) {
@@ -160,9 +162,9 @@ class Session : public std::enable_shared_from_this<Session> {
                     503);
     SetBusy(true);
     const HttpRequest request = Request();
-    pool_ = request.method == "GET" ? &context_.readers : &context_.writers;
     exchange_ = context_.handler(request);
-    if (!exchange_->refused() && Lower(request.Header("expect")) == "100-continue") {
+    if (!exchange_->refused() && parser_->get().version() >= 11 &&
+        Lower(request.Header("expect")) == "100-continue") {
       return Write("HTTP/1.1 100 Continue\r\n\r\n", &Session::ParseBody);
     }
     ParseBody();
@@ -170,13 +172,12 @@ class Session : public std::enable_shared_from_this<Session> {
 
   HttpRequest Request() {
     const auto& message = parser_->get();
-    const std::string target(message.target());
-    const size_t mark = std::min(target.find('?'), target.size());
     HttpRequest request{
-        message.method() == http::verb::head ? "GET" : std::string{message.method_string()},
-        target.substr(0, mark), target.substr(std::min(mark + 1, target.size()))};
+        message.method() == http::verb::head ? "GET" : std::string{message.method_string()}};
     for (const auto& field : message)
       request.headers[Lower(std::string{field.name_string()})] = std::string{field.value()};
+    request.SetTarget({message.target().data(), message.target().size()});
+    request.framed = parser_->chunked() || parser_->content_length();
     request.content_length =
         static_cast<int64_t>(std::min<uint64_t>(parser_->content_length().value_or(0), INT64_MAX));
     request.wake = [weak = weak_from_this(), &io = context_.io] {
@@ -187,12 +188,21 @@ class Session : public std::enable_shared_from_this<Session> {
     return request;
   }
 
-  void ParseBody() {
-    if (parser_->is_done() || exchange_->refused()) {
-      return Offload(
-          *pool_, [this] { response_ = std::exchange(exchange_, nullptr)->Finish(); },
-          &Session::Respond);
+  void Finish() {
+    const auto finish = [this] { response_ = std::exchange(exchange_, nullptr)->Finish(); };
+    const Lane lane = exchange_->lane();
+    if (lane == Lane::kAtOnce) {
+      finish();
+      return Respond();
     }
+    Offload(lane == Lane::kQuick    ? context_.quick
+            : lane == Lane::kUpload ? context_.uploads
+                                    : context_.computing,
+            finish, &Session::Respond);
+  }
+
+  void ParseBody() {
+    if (parser_->is_done() || exchange_->refused()) return Finish();
     std::string part(input_.size(), '\0');
     auto& body = parser_->get().body();
     body.data = part.data();
@@ -207,8 +217,8 @@ class Session : public std::enable_shared_from_this<Session> {
     part.resize(part.size() - body.size);
     if (!part.empty())
       return Offload(
-          *pool_, [this, part = std::move(part)] { exchange_->TakeBody(part); },
-          &Session::ParseBody);
+          exchange_->lane() == Lane::kUpload ? context_.uploads : context_.quick,
+          [this, part = std::move(part)] { exchange_->TakeBody(part); }, &Session::ParseBody);
     if (parser_->is_done()) return ParseBody();
     ExpireIn(context_.config.stall_seconds);
     Read(kReadBytes, &Session::ParseBody);
@@ -236,6 +246,7 @@ class Session : public std::enable_shared_from_this<Session> {
 
   // Closing on unread input would reset the connection, and the client might lose the response.
   void Linger() {
+    streaming_ = false;
     SetBusy(false);
     ErrorCode ignored;
     socket_.shutdown(Socket::shutdown_send, ignored);
@@ -243,21 +254,41 @@ class Session : public std::enable_shared_from_this<Session> {
     if (!discarding_) Discard();
   }
 
-  // A read that is always waiting notices at once when the client leaves.
+  // A read that is always waiting notices at once when the client stops sending.
   void Discard() {
     discarding_ = true;
     input_.clear();
-    Read(stream_ ? 64 : kReadBytes, &Session::Discard);
+    const Done done = [self = shared_from_this()](ErrorCode error, size_t /*bytes*/) {
+      if (!error && self->socket_.is_open()) return self->Discard();
+      const bool ended = error == asio::error::eof || error == asio::ssl::error::stream_truncated;
+      ended && self->streaming_ ? self->ProbeReader() : self->Close();
+    };
+    const auto room = input_.prepare(stream_ ? 64 : kReadBytes);
+    tls_ ? tls_->async_read_some(room, done) : socket_.async_read_some(room, done);
+  }
+
+  // A client that has closed its half may still be reading. One that has left answers the next
+  // write with a reset.
+  void ProbeReader() {
+    discarding_ = false;
+    socket_.async_wait(Socket::wait_error, Then(&Session::Close));
+    last_sent_ = {};
+    Wake();
   }
 
   void StartStream() {
+    streaming_ = true;
     Discard();
     PollStream();
   }
 
   void PollStream() {
     if (!socket_.is_open()) return;
-    if (stream_->finished()) return Write(chunked_ ? "0\r\n\r\n" : "", &Session::Linger);
+    if (stream_->finished()) {
+      idle_ = false;
+      stream_.reset();
+      return Write(chunked_ ? "0\r\n\r\n" : "", &Session::Linger);
+    }
     idle_ = woken_ = false;
     Offload(
         context_.streamers, [this] { response_.body = stream_->Poll(); }, &Session::SendStream);
@@ -292,13 +323,12 @@ class Session : public std::enable_shared_from_this<Session> {
   std::string output_;
   size_t written_ = 0;
   Step after_write_ = nullptr;
-  asio::thread_pool* pool_ = nullptr;
   std::unique_ptr<Exchange> exchange_;
   HttpResponse response_;
   std::shared_ptr<BodyStream> stream_;
   std::chrono::steady_clock::time_point last_sent_;
   bool over_limit_ = false, busy_ = false, chunked_ = false, discarding_ = false, idle_ = false,
-       woken_ = false;
+       woken_ = false, streaming_ = false;
 };
 
 }  // namespace leastaction::server

@@ -44,7 +44,7 @@ class UploadCall : public RouteCall {
   HttpResponse Finish() override {
     if (form_) form_->Finish();
     v1::UploadDatasetBatch batch;
-    FromJson(body(), "the body", batch);
+    ReadRequest("", batch);
     for (const v1::UploadDatasetRequest& message : batch.messages()) {
       upload_->Take(message);
       if (!message.request_id().empty()) job_.set_request_id(message.request_id());

@@ -21,8 +21,8 @@ v1::Job RunFit(DatasetStore& store, const Config& config, const v1::Job& job, in
     const double limit = options.time_limit > 0
                              ? std::min(options.time_limit, config.max_job_seconds)
                              : config.max_job_seconds;
-    Recording recording = ReadDataset(store, store.Get(job.dataset_id()), job.read_options(),
-                                      config.limits, {stop, limit});
+    Recording recording =
+        ReadDataset(store, store.Get(job.dataset_id()), job.read_options(), config, {stop, limit});
 
     options.time_limit = std::max(limit - elapsed(), 1e-6);
     options.threads = options.threads > 0 ? std::min(options.threads, threads) : threads;

@@ -5,10 +5,14 @@
 #include <cstring>
 
 #include "core/base/error.h"
+#include "core/table/signature.h"
 #include "server/convert/from_api.h"
+#include "server/jobs/packed_file.h"
 
 namespace leastaction::server {
 namespace {
+
+constexpr size_t kMostCells = size_t{1} << 27;
 
 Table SampleTable(const v1::File& file, const std::string& bytes) {
   static_assert(std::endian::native == std::endian::little, "samples are stored little-endian");
@@ -28,24 +32,37 @@ Table SampleTable(const v1::File& file, const std::string& bytes) {
 }  // namespace
 
 std::vector<Table> ReadTables(DatasetStore& store, const v1::Dataset& dataset,
-                              const v1::ReadOptions& options, const Limits& limits,
+                              const v1::ReadOptions& options, const Config& config,
                               const Deadline& deadline) {
   std::vector<Table> tables;
   for (int f = 0; f < dataset.files_size(); ++f) {
     if (deadline.passed()) throw Interrupted();
     const v1::File& file = dataset.files(f);
-    tables.push_back(file.columns().empty() ? ReadTable(store.ReadFile(dataset, f), file.name(),
-                                                        TableOptionsFrom(options), limits, deadline)
-                                            : SampleTable(file, store.ReadFile(dataset, f)));
+    std::string bytes = store.ReadFile(dataset, f);
+    if (!file.columns().empty()) {
+      tables.push_back(SampleTable(file, bytes));
+    } else if (ContainerOf(bytes) != Container::kNone) {
+      std::ranges::move(ReadPackedFile(std::move(bytes), file.name(), options, config, deadline),
+                        std::back_inserter(tables));
+    } else {
+      tables.push_back(ReadTable(std::move(bytes), file.name(), TableOptionsFrom(options),
+                                 config.limits, deadline));
+      if (!options.sheet().empty())
+        tables.back().notes.emplace_back("It is plain text, so --sheet does not apply to it.");
+    }
+    // Checked as they come, since each file may inflate to the limit of a whole upload.
+    size_t cells = 0;
+    for (const Table& table : tables) cells += table.rows() * table.columns.size();
+    if (cells > kMostCells) throw LimitError("the files have too many cells in all");
   }
   return tables;
 }
 
 Recording ReadDataset(DatasetStore& store, const v1::Dataset& dataset,
-                      const v1::ReadOptions& options, const Limits& limits,
+                      const v1::ReadOptions& options, const Config& config,
                       const Deadline& deadline) {
-  return Interpret(ReadTables(store, dataset, options, limits, deadline),
-                   ColumnOptionsFrom(options), limits, deadline);
+  return Interpret(ReadTables(store, dataset, options, config, deadline),
+                   ColumnOptionsFrom(options), config.limits, deadline);
 }
 
 }  // namespace leastaction::server

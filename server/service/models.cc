@@ -18,8 +18,6 @@
 namespace leastaction::server {
 namespace {
 
-constexpr double kLongestForecastSeconds = 10;
-
 Series Times(const v1::PredictRequest& request, const Limits& limits) {
   const double duration = request.duration_seconds();
   const double step = request.step_seconds() == 0 ? duration / 1000 : request.step_seconds();
@@ -86,24 +84,32 @@ v1::Model ModelOfJob(const v1::Job& job, int front_size) {
                                fmt::join(sizes, ", ")));
 }
 
+size_t ForecastBytes(const v1::Model& source, const v1::PredictRequest& request,
+                     const Limits& limits) {
+  const size_t coordinates = std::min<size_t>(source.coordinates_size(), limits.coordinates);
+  return Times(request, limits).size() * (1 + 2 * coordinates) * sizeof(double);
+}
+
 v1::PredictResponse PredictWith(const v1::Model& source, const v1::PredictRequest& request,
-                                const Limits& limits) {
+                                const Limits& limits, const Deadline& deadline) {
   const Model model = ModelFrom(source, limits);
   State start{{request.positions().begin(), request.positions().end()},
               {request.velocities().begin(), request.velocities().end()}};
   if (start.velocities.empty()) start.velocities.resize(model.size());
-  const Forecast forecast = Predict(model, start, Times(request, limits), Forces(model, request),
-                                    {{}, kLongestForecastSeconds});
+  Forecast forecast =
+      Predict(model, start, Times(request, limits), Forces(model, request), deadline);
   v1::PredictResponse response;
   response.mutable_times()->Assign(forecast.times.begin(), forecast.times.end());
   response.set_ended_early(forecast.ended_early);
   for (int i = 0; i < model.size(); ++i) {
-    const auto fill = [&](v1::Series* series, const Series& values) {
+    // Each series is freed as it is copied, so that the forecast is never held twice.
+    const auto fill = [&](v1::Series* series, Series&& given) {
+      const Series values = std::move(given);
       series->set_coordinate(model.coordinates[i].name);
       series->mutable_values()->Assign(values.begin(), values.end());
     };
-    fill(response.add_positions(), forecast.positions[i]);
-    fill(response.add_velocities(), forecast.velocities[i]);
+    fill(response.add_positions(), std::move(forecast.positions[i]));
+    fill(response.add_velocities(), std::move(forecast.velocities[i]));
   }
   return response;
 }

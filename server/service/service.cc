@@ -14,11 +14,14 @@
 namespace leastaction::server {
 namespace {
 
-constexpr int64_t kSmallDataset = 1
-                                  << 20;  // Read within CreateJob, so that a fault is told at once.
+// Read within CreateJob, so that a fault is told at once.
+constexpr int64_t kSmallDataset = 1 << 20;
+constexpr double kLongestEarlyReadSeconds = 2;
 constexpr int64_t kLargeDataset = 64 << 20;
 constexpr size_t kLargestOptions = 64 << 10;
 constexpr double kLongestScoreSeconds = 30;
+constexpr double kLongestForecastSeconds = 10;
+constexpr size_t kForecastBytes = 256 << 20;
 
 int64_t SizeOf(const v1::Dataset& dataset) {
   int64_t bytes = 0;
@@ -40,12 +43,31 @@ void CheckSizeOfOptions(const google::protobuf::Message& request) {
 }  // namespace
 
 Service::Service(const Config& config, DatasetStore& datasets, JobStore& jobs, EventHub& hub)
-    : config_(config), datasets_(datasets), jobs_(jobs), hub_(hub), turns_(config.threads + 1) {}
+    : config_(config),
+      datasets_(datasets),
+      jobs_(jobs),
+      hub_(hub),
+      turns_(config.threads + 1),
+      forecast_memory_(kForecastBytes) {}
 
-std::shared_ptr<void> Service::TakeTurn() {
-  if (std::shared_ptr<void> turn = turns_.Enter(std::chrono::seconds(5))) return turn;
-  throw ServiceError(Code::kResourceExhausted,
-                     "too many forecasts and inspections are under way; try again");
+void Service::CheckRunning() const {
+  if (stop_.stop_requested()) throw ServiceError(Code::kUnavailable, "the server is stopping");
+}
+
+void Service::Compute(double seconds, const std::function<void(const Deadline&)>& work) {
+  const std::shared_ptr<void> turn = turns_.Enter(std::chrono::seconds(5));
+  CheckRunning();
+  if (!turn) {
+    throw ServiceError(Code::kResourceExhausted,
+                       "too many forecasts and inspections are under way; try again");
+  }
+  try {
+    work({stop_.get_token(), seconds});
+  } catch (const Interrupted&) {
+    CheckRunning();
+    throw;
+  }
+  CheckRunning();
 }
 
 std::unique_ptr<Upload> Service::StartUpload() {
@@ -67,9 +89,12 @@ Service::Empty Service::DeleteDataset(const v1::DeleteDatasetRequest& request) {
 
 v1::InspectDatasetResponse Service::InspectDataset(const v1::InspectDatasetRequest& request) {
   CheckSizeOfOptions(request);
-  const auto turn = TakeTurn();
-  return Preview(ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(),
-                             config_.limits, {{}, config_.max_job_seconds}));
+  v1::InspectDatasetResponse response;
+  Compute(config_.max_job_seconds, [&](const Deadline& deadline) {
+    response = Preview(ReadDataset(datasets_, datasets_.Get(request.id()), request.read_options(),
+                                   config_, deadline));
+  });
+  return response;
 }
 
 v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
@@ -78,10 +103,15 @@ v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
   if (std::optional<v1::Job> earlier = jobs_.FindByRequest(request.request_id())) return *earlier;
   const Options options = OptionsFrom(request.fit_options(), config_.limits);
   const v1::Dataset dataset = datasets_.Get(request.dataset_id());
-  if (SizeOf(dataset) <= kSmallDataset) {
-    const Recording recording =
-        ReadDataset(datasets_, dataset, request.read_options(), config_.limits);
-    CheckOptions(options, recording.coordinates);
+  try {
+    if (SizeOf(dataset) <= kSmallDataset) {
+      const Deadline deadline(stop_.get_token(), kLongestEarlyReadSeconds);
+      CheckOptions(
+          options,
+          ReadDataset(datasets_, dataset, request.read_options(), config_, deadline).coordinates);
+    }
+  } catch (const Interrupted&) {
+    // The job has the time for it.
   }
   v1::Job job;
   job.set_dataset_id(dataset.id());
@@ -125,32 +155,43 @@ v1::Model Service::Resolve(const v1::ModelSource& source) {
   throw InputError("source must hold a job_id, a model or a model_file");
 }
 
-v1::PredictResponse Service::Predict(const v1::PredictRequest& request) {
-  const auto turn = TakeTurn();
-  return PredictWith(Resolve(request.source()), request, config_.limits);
+Service::HeldForecast Service::Predict(const v1::PredictRequest& request) {
+  HeldForecast held;
+  Compute(kLongestForecastSeconds, [&](const Deadline& deadline) {
+    const v1::Model model = Resolve(request.source());
+    held.memory = forecast_memory_.Take(ForecastBytes(model, request, config_.limits));
+    if (!held.memory) {
+      throw ServiceError(Code::kResourceExhausted,
+                         "other large forecasts are still being made or sent; try again");
+    }
+    held.response = PredictWith(model, request, config_.limits, deadline);
+  });
+  return held;
 }
 
 v1::ScoreModelResponse Service::ScoreModel(const v1::ScoreModelRequest& request) {
   CheckSizeOfOptions(request.read_options());
-  const auto turn = TakeTurn();
-  const Model model = ModelToScore(Resolve(request.source()), config_.limits);
-  const Deadline deadline({}, std::min(config_.max_job_seconds, kLongestScoreSeconds));
-  const v1::Dataset dataset = datasets_.Get(request.dataset_id());
-  const auto read = [&](bool strictly) {
-    return Interpret(
-        ReadTables(datasets_, dataset, request.read_options(), config_.limits, deadline),
-        OptionsFor(model, ColumnOptionsFrom(request.read_options()), strictly), config_.limits,
-        deadline);
-  };
-  Recording recording = read(false);
-  if (std::ssize(recording.coordinates) > model.size()) recording = read(true);
-  return ToApi(leastaction::ScoreModel(model, std::move(recording), deadline), model);
+  v1::ScoreModelResponse response;
+  Compute(std::min(config_.max_job_seconds, kLongestScoreSeconds), [&](const Deadline& deadline) {
+    const Model model = ModelToScore(Resolve(request.source()), config_.limits);
+    const v1::Dataset dataset = datasets_.Get(request.dataset_id());
+    const auto read = [&](bool strictly) {
+      return Interpret(ReadTables(datasets_, dataset, request.read_options(), config_, deadline),
+                       OptionsFor(model, ColumnOptionsFrom(request.read_options()), strictly),
+                       config_.limits, deadline);
+    };
+    Recording recording = read(false);
+    if (std::ssize(recording.coordinates) > model.size()) recording = read(true);
+    response = ToApi(leastaction::ScoreModel(model, std::move(recording), deadline), model);
+  });
+  return response;
 }
 
 v1::ExportModelResponse Service::ExportModel(const v1::ExportModelRequest& request) {
-  const auto turn = TakeTurn();
   v1::ExportModelResponse response;
-  response.set_text(ExportAs(Resolve(request.source()), request.format(), config_.limits));
+  Compute(0, [&](const Deadline&) {
+    response.set_text(ExportAs(Resolve(request.source()), request.format(), config_.limits));
+  });
   return response;
 }
 

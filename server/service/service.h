@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "core/base/deadline.h"
+#include "server/base/budget.h"
 #include "server/config.h"
 #include "server/jobs/event_hub.h"
 #include "server/service/upload.h"
@@ -32,21 +34,31 @@ class Service {
   std::unique_ptr<EventHub::Subscription> WatchJob(const v1::WatchJobRequest& request,
                                                    std::function<void()> wake);
 
-  v1::PredictResponse Predict(const v1::PredictRequest& request);
+  // Its memory counts against other forecasts until it is dropped.
+  struct HeldForecast {
+    std::shared_ptr<void> memory;
+    v1::PredictResponse response;
+  };
+  HeldForecast Predict(const v1::PredictRequest& request);
   v1::ScoreModelResponse ScoreModel(const v1::ScoreModelRequest& request);
   v1::ExportModelResponse ExportModel(const v1::ExportModelRequest& request);
 
+  // Ends the work that calls are doing, and will ask for, with UNAVAILABLE.
+  void Stop() { stop_.request_stop(); }
+
  private:
   v1::Model Resolve(const v1::ModelSource& source);
-  // A turn at work that is done within a call, so that a crowd of such calls cannot starve the
-  // jobs.
-  std::shared_ptr<void> TakeTurn();
+  // Work that is done within a call takes turns, so that a crowd of calls cannot starve the jobs.
+  void Compute(double seconds, const std::function<void(const Deadline&)>& work);
+  void CheckRunning() const;
 
   const Config& config_;
   DatasetStore& datasets_;
   JobStore& jobs_;
   EventHub& hub_;
   Turnstile turns_;
+  Budget forecast_memory_;
+  std::stop_source stop_;
 };
 
 }  // namespace leastaction::server

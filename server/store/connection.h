@@ -50,6 +50,10 @@ class StoreError : public ServiceError {
   bool transient_;
 };
 
+inline StoreError DiskFull() {
+  return {Code::kResourceExhausted, "the store's disk is full; delete datasets or jobs"};
+}
+
 // Not thread-safe. Every failure is a StoreError.
 class Connection {
  public:
@@ -78,14 +82,19 @@ class Backend {
   virtual size_t most_connections() const = 0;
   // Whether other servers may be using it. If not, it has one writer at a time.
   virtual bool shared() const = 0;
+  // Whether more may be stored, with enough left over to delete it again.
+  virtual bool HasRoom(Connection& connection) = 0;
+  // Hears that a write has found the disk full. Returns whether a second try may succeed.
+  virtual bool MakeRoom() = 0;
   // Passes on other replicas' announcements until stopped. Some may be missed.
   virtual void Listen(const std::stop_token& /*stop*/, const ChangeListener& /*listener*/) {}
 };
 
+// Each throws std::runtime_error, which never quotes what may hold a password.
+std::unique_ptr<Backend> OpenBackend(const std::string& location, double timeout_seconds);
 std::unique_ptr<Backend> OpenSqlite(const std::string& path);
-std::unique_ptr<Backend> OpenPostgres(const std::string& url);
-
-std::string Substitute(std::string sql,
-                       std::initializer_list<std::pair<std::string_view, std::string_view>> words);
+std::unique_ptr<Backend> OpenPostgres(const std::string& settings, double timeout_seconds);
+// Whether libpq reads it as "host=… user=…".
+bool IsPostgresKeywords(const std::string& location);
 
 }  // namespace leastaction::server

@@ -5,36 +5,22 @@
 namespace leastaction::server {
 namespace {
 
-constexpr std::chrono::seconds kLongestWait(20);
-
-bool IsPostgresUrl(const std::string& location) {
-  return location.starts_with("postgresql://") || location.starts_with("postgres://");
-}
-
 [[noreturn]] void ThrowBusy() {
   throw StoreError(Code::kUnavailable, "the store is too busy; try again");
 }
 
 }  // namespace
 
-std::string Substitute(std::string sql,
-                       std::initializer_list<std::pair<std::string_view, std::string_view>> words) {
-  for (const auto& [word, meaning] : words) {
-    for (size_t at = 0; (at = sql.find(word, at)) != std::string::npos; at += meaning.size())
-      sql.replace(at, word.size(), meaning);
-  }
-  return sql;
-}
-
-Database::Database(const std::string& location, std::function<void(const StoreError&)> on_error)
-    : backend_(IsPostgresUrl(location) ? OpenPostgres(location) : OpenSqlite(location)),
+Database::Database(const std::string& location, double timeout_seconds,
+                   std::function<void(const StoreError&)> on_error)
+    : backend_(OpenBackend(location, timeout_seconds)),
       on_error_(std::move(on_error)),
+      patience_(static_cast<int64_t>(1000 * timeout_seconds)),
       writers_(backend_->shared() ? backend_->most_connections() / 2 : 1) {}
 
 std::unique_ptr<Connection> Database::Borrow() {
   std::unique_lock lock(mutex_);
-  if (!changed_.wait_for(lock, kLongestWait,
-                         [&] { return borrowed_ < backend_->most_connections(); }))
+  if (!changed_.wait_for(lock, patience_, [&] { return borrowed_ < backend_->most_connections(); }))
     ThrowBusy();
   ++borrowed_;
   if (!idle_.empty()) {
@@ -77,6 +63,9 @@ void Database::WithConnection(const std::function<void(Connection&, bool&)>& bod
         Return(std::move(connection));
       }
       if (error.transient() && !committing && attempt == 0) continue;
+      // A write that found no room has been rolled back, even at its commit.
+      if (error.code() == Code::kResourceExhausted && backend_->MakeRoom() && attempt == 0)
+        continue;
       if (on_error_) on_error_(error);
       throw;
     } catch (...) {
@@ -97,9 +86,26 @@ Rows Database::Query(const std::string& sql, const std::vector<Parameter>& param
   return rows;
 }
 
+bool Database::HasRoom() {
+  bool room = false;
+  WithConnection([&](Connection& connection, bool&) { room = backend_->HasRoom(connection); });
+  return room;
+}
+
+void Database::Add(const std::function<void(Connection&)>& body) {
+  bool room = false;
+  Transact([&](Connection& connection) {
+    room = backend_->HasRoom(connection);
+    if (room) body(connection);
+  });
+  if (room) return;
+  if (on_error_) on_error_(DiskFull());
+  throw DiskFull();
+}
+
 void Database::Transact(const std::function<void(Connection&)>& body) {
   // Writers queue here rather than on a connection, so that some are always free for readers.
-  const std::shared_ptr<void> turn = writers_.Enter(kLongestWait);
+  const std::shared_ptr<void> turn = writers_.Enter(patience_);
   if (!turn) ThrowBusy();
   WithConnection([&](Connection& connection, bool& committing) {
     connection.Begin();

@@ -15,8 +15,9 @@ namespace leastaction::server {
 // A pool of connections to one store. Thread-safe. Every failure is a StoreError.
 class Database {
  public:
-  // `location` is a PostgreSQL URL, a file or ":temporary:". `on_error` hears of each failure.
-  explicit Database(const std::string& location,
+  // `location` is as for --store. The timeout bounds each wait for a connection, and each query of
+  // another process. `on_error` hears of each failure.
+  explicit Database(const std::string& location, double timeout_seconds = 10,
                     std::function<void(const StoreError&)> on_error = {});
 
   Backend& backend() { return *backend_; }
@@ -28,6 +29,10 @@ class Database {
   // Runs `body` in a transaction, which is durable on return. It may run twice, if the first
   // connection turns out to be dead; an exception from it rolls back.
   void Transact(const std::function<void(Connection&)>& body);
+  // The same for one that stores more. It is refused while the disk is nearly full, which keeps
+  // room for the others: deletes, cancels, and the ends of the jobs that are running.
+  void Add(const std::function<void(Connection&)>& body);
+  bool HasRoom();
 
  private:
   // `body` sets its flag once a second run would no longer be safe.
@@ -37,6 +42,7 @@ class Database {
 
   std::unique_ptr<Backend> backend_;
   std::function<void(const StoreError&)> on_error_;
+  std::chrono::milliseconds patience_;
   Turnstile writers_;
   std::mutex mutex_;
   std::condition_variable changed_;

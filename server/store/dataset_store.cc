@@ -5,8 +5,6 @@
 namespace leastaction::server {
 namespace {
 
-constexpr int64_t kLongestUploadMs = int64_t{24} * 3600 * 1000;
-
 // From the columns (body, created).
 v1::Dataset AsDataset(const Row& row) {
   v1::Dataset dataset;
@@ -15,11 +13,23 @@ v1::Dataset AsDataset(const Row& row) {
   return dataset;
 }
 
-void InsertChunks(Connection& connection, const std::string& id, std::span<const Chunk> chunks) {
-  connection.Run(
-      "INSERT INTO datasets (id, created) VALUES ($1, {now}) ON CONFLICT (id) DO UPDATE SET "
-      "created = {now}",
-      {id});
+// False where the upload's earlier chunks have been swept away.
+bool Touch(Connection& connection, const std::string& id) {
+  return !connection
+              .Run(
+                  "UPDATE datasets SET created = {now} WHERE id = $1 AND body IS NULL RETURNING id",
+                  {id})
+              .empty();
+}
+
+void InsertChunks(Connection& connection, const std::string& id, bool first,
+                  std::span<const Chunk> chunks) {
+  if (first) connection.Run("INSERT INTO datasets (id, created) VALUES ($1, {now})", {id});
+  if (!first && !Touch(connection, id)) {
+    throw ServiceError(Code::kUnavailable,
+                       "the store was out of reach for so long that the upload was dropped; send "
+                       "it again");
+  }
   for (const Chunk& chunk : chunks) {
     connection.Run("INSERT INTO chunks VALUES ($1, $2, $3, $4)",
                    {id, chunk.file, chunk.part, Blob{chunk.bytes}});
@@ -29,13 +39,30 @@ void InsertChunks(Connection& connection, const std::string& id, std::span<const
 }  // namespace
 
 void DatasetStore::Stage(const std::string& id, std::span<const Chunk> chunks) {
-  database_.Transact([&](Connection& connection) { InsertChunks(connection, id, chunks); });
+  const bool first = Remember(id);
+  database_.Add([&](Connection& connection) { InsertChunks(connection, id, first, chunks); });
+}
+
+bool DatasetStore::Remember(const std::string& id) {
+  const std::lock_guard lock(mutex_);
+  return under_way_.insert(id).second;
+}
+
+void DatasetStore::Forget(const std::string& id) {
+  const std::lock_guard lock(mutex_);
+  under_way_.erase(id);
+}
+
+bool DatasetStore::IsUnderWay(const std::string& id) {
+  const std::lock_guard lock(mutex_);
+  return under_way_.contains(id);
 }
 
 v1::Dataset DatasetStore::Commit(const v1::Dataset& dataset, const std::string& request_id,
                                  std::span<const Chunk> chunks) {
+  const bool first = !IsUnderWay(dataset.id());
   Rows rows;
-  database_.Transact([&](Connection& connection) {
+  database_.Add([&](Connection& connection) {
     if (!request_id.empty()) {
       connection.Serialise();
       rows =
@@ -45,15 +72,17 @@ v1::Dataset DatasetStore::Commit(const v1::Dataset& dataset, const std::string& 
         return;
       }
     }
-    InsertChunks(connection, dataset.id(), chunks);
+    InsertChunks(connection, dataset.id(), first, chunks);
     rows = connection.Run(
         "UPDATE datasets SET body = $2, request_id = $3 WHERE id = $1 RETURNING body, created",
         {dataset.id(), Blob{dataset.SerializeAsString()}, TextOrNull(request_id)});
   });
+  Forget(dataset.id());
   return AsDataset(rows[0]);
 }
 
 void DatasetStore::Abandon(const std::string& id) {
+  Forget(id);
   database_.Transact([&](Connection& connection) {
     connection.Run("DELETE FROM datasets WHERE id = $1 AND body IS NULL", {id});
   });
@@ -110,12 +139,26 @@ void DatasetStore::Delete(const std::string& id) {
   });
 }
 
+void DatasetStore::SweepUploads(int64_t silence_ms) {
+  // Marks are renewed at a quarter of their life, so most rounds write nothing.
+  const Rows rows = database_.Query(
+      "SELECT id FROM datasets WHERE body IS NULL AND created <= {now} - $1", {silence_ms / 4});
+  for (const Row& row : rows) {
+    const std::string& id = row[0].bytes;
+    const bool ours = IsUnderWay(id);
+    if (ours && silence_ms == 0) continue;
+    database_.Transact([&](Connection& connection) {
+      if (ours && Touch(connection, id)) return;
+      connection.Run(
+          "DELETE FROM datasets WHERE id = $1 AND body IS NULL AND created <= {now} - $2",
+          {id, silence_ms});
+    });
+  }
+}
+
 void DatasetStore::Expire(int64_t retention_ms) {
   database_.Transact([&](Connection& connection) {
     connection.Serialise();
-    connection.Run("DELETE FROM datasets WHERE body IS NULL AND created < {now} - $1",
-                   {kLongestUploadMs});
-    if (retention_ms == 0) return;
     connection.Run(
         "DELETE FROM datasets WHERE id IN (SELECT id FROM datasets WHERE body IS NOT NULL AND "
         "created < {now} - $1 "

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+#include <set>
 #include <span>
 #include <string>
 
@@ -19,7 +21,8 @@ class DatasetStore {
  public:
   explicit DatasetStore(Database& database) : database_(database) {}
 
-  // Keeps chunks of an upload that is still going on, where no reader sees them.
+  // Keeps chunks of an upload that is still going on, where no reader sees them. It goes on until
+  // it is committed or abandoned.
   void Stage(const std::string& id, std::span<const Chunk> chunks);
   // Stores the last chunks and makes the dataset visible. If `request_id` is already taken, drops
   // this upload and returns the earlier one.
@@ -32,12 +35,21 @@ class DatasetStore {
   std::string ReadFile(const v1::Dataset& dataset, int file);
   void Delete(const std::string& id);
 
-  // Deletes uploads that a crash left unfinished and, if `retention_ms` is not zero, older datasets
-  // that no job refers to.
+  // Marks this server's uploads as alive, and deletes others' that have not been marked for so
+  // long.
+  void SweepUploads(int64_t silence_ms);
+  // Deletes older datasets that no job refers to.
   void Expire(int64_t retention_ms);
 
  private:
+  // Returns whether the upload is new.
+  bool Remember(const std::string& id);
+  void Forget(const std::string& id);
+  bool IsUnderWay(const std::string& id);
+
   Database& database_;
+  std::mutex mutex_;
+  std::set<std::string> under_way_;
 };
 
 }  // namespace leastaction::server

@@ -48,7 +48,7 @@ std::optional<Claim> JobQueue::Take(Wants wants) {
   const std::vector<Parameter> filter{kQueued, int64_t{wants.lengthy},
                                       wants.suspect ? kMostCrashes : 0};
   // An idle poll then writes nothing.
-  if (database_.Query(next, filter).empty()) return std::nullopt;
+  if (database_.Query(next, filter).empty() || !database_.HasRoom()) return std::nullopt;
   std::optional<Claim> claim;
   database_.Transact([&](Connection& connection) {
     claim.reset();
@@ -101,7 +101,9 @@ bool JobQueue::Fenced(const Claim& claim, const std::function<void(Connection&, 
 
 bool JobQueue::Report(const Claim& claim, std::span<const v1::Progress> progress) {
   return Fenced(claim, [&](Connection& connection, bool) {
-    AppendProgress(connection, claim.job.id(), progress);
+    // The last room is for results.
+    if (database_.backend().HasRoom(connection))
+      AppendProgress(connection, claim.job.id(), progress);
   });
 }
 

@@ -53,7 +53,7 @@ v1::Job JobStore::Create(const v1::Job& job, const std::string& request_id, bool
   v1::Job stored = job;
   stored.set_id(NewId());
   Rows rows;
-  database_.Transact([&](Connection& connection) {
+  database_.Add([&](Connection& connection) {
     connection.Serialise();
     rows = connection.Run(fmt::format("SELECT {} FROM jobs WHERE request_id = $1", kColumns),
                           {request_id});

@@ -2,13 +2,18 @@
 #include <poll.h>
 
 #include <array>
+#include <atomic>
 #include <thread>
 
 #include "core/base/text.h"
+#include "server/base/text.h"
 #include "server/store/connection.h"
 
 namespace leastaction::server {
 namespace {
+
+using Clock = std::chrono::steady_clock;
+using std::chrono::milliseconds;
 
 constexpr Oid kBytea = 17;
 constexpr Oid kInt8 = 20;
@@ -21,16 +26,20 @@ std::string FirstLine(std::string_view message) {
 
 class PostgresConnection : public Connection {
  public:
-  explicit PostgresConnection(const std::string& url) : connection_(Open(url), PQfinish) {
+  PostgresConnection(const std::string& url, milliseconds timeout, std::stop_token stop = {})
+      : connection_(Open(url), PQfinish), timeout_(timeout), stop_(std::move(stop)) {
     if (PQstatus(connection_.get()) != CONNECTION_OK) {
       throw StoreError(Code::kUnavailable, "the store cannot be reached: " +
                                                FirstLine(PQerrorMessage(connection_.get())));
     }
     PQsetNoticeProcessor(
         connection_.get(), [](void*, const char*) {}, nullptr);
+    PQsetnonblocking(connection_.get(), 1);
     // A replica that is paused in mid-transaction must not keep its locks.
-    Result(PQexec(connection_.get(),
-                  "SET idle_in_transaction_session_timeout = '5s'; SET statement_timeout = '60s'"));
+    const std::string settings =
+        "SET idle_in_transaction_session_timeout = '5s'; SET statement_timeout = " +
+        std::to_string(timeout.count());
+    Await(PQsendQuery(connection_.get(), settings.c_str()));
   }
 
   void Begin() override { Run("BEGIN"); }
@@ -66,13 +75,13 @@ class PostgresConnection : public Connection {
                          {"{serial}", "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY"},
                          {"{for_update}", "FOR UPDATE"},
                          {"{skip_locked}", "FOR UPDATE SKIP LOCKED"}});
-    return Result(PQexecParams(connection_.get(), text.c_str(), static_cast<int>(count),
-                               types.data(), values.data(), lengths.data(), formats.data(), 1));
+    return Await(PQsendQueryParams(connection_.get(), text.c_str(), static_cast<int>(count),
+                                   types.data(), values.data(), lengths.data(), formats.data(), 1));
   }
 
-  void Listen(const std::stop_token& stop, const ChangeListener& listener) {
+  void Listen(const ChangeListener& listener) {
     Run("LISTEN leastaction");
-    while (!stop.stop_requested()) {
+    while (!stop_.stop_requested()) {
       pollfd socket{PQsocket(connection_.get()), POLLIN, 0};
       if (poll(&socket, 1, 100) > 0 && PQconsumeInput(connection_.get()) == 0) return;
       while (PGnotify* notice = PQnotifies(connection_.get())) {
@@ -97,12 +106,36 @@ class PostgresConnection : public Connection {
     return PQconnectdbParams(keys.data(), values.data(), 1);
   }
 
-  Rows Result(PGresult* handle) const {
-    const std::unique_ptr<PGresult, decltype(&PQclear)> result(handle, PQclear);
+  // The database's own time limits and TCP's are no help once its processes are frozen. After a
+  // timeout the connection is still busy, so every later statement on it fails at once.
+  Rows Await(int sent) const {
+    PGconn* const connection = connection_.get();
+    const Clock::time_point end = Clock::now() + timeout_;
+    std::unique_ptr<PGresult, decltype(&PQclear)> last(nullptr, PQclear);
+    while (sent != 0) {
+      const int unsent = PQflush(connection);
+      if (unsent < 0) break;
+      if (unsent == 0 && PQisBusy(connection) == 0) {
+        PGresult* const next = PQgetResult(connection);
+        if (next == nullptr) return RowsOf(last.get());
+        last.reset(next);
+        continue;
+      }
+      if (Clock::now() >= end || stop_.stop_requested()) {
+        throw StoreError(Code::kUnavailable, "the store does not answer in time (--store-timeout)");
+      }
+      pollfd socket{PQsocket(connection), unsent > 0 ? int16_t{POLLIN | POLLOUT} : int16_t{POLLIN},
+                    0};
+      if (poll(&socket, 1, 100) > 0 && PQconsumeInput(connection) == 0) break;
+    }
+    return RowsOf(nullptr);
+  }
+
+  Rows RowsOf(const PGresult* handle) const {
     if (PQresultStatus(handle) != PGRES_TUPLES_OK && PQresultStatus(handle) != PGRES_COMMAND_OK) {
       const char* field = PQresultErrorField(handle, PG_DIAG_SQLSTATE);
       const std::string_view state = field != nullptr ? field : "";
-      if (state == "53100") throw StoreError(Code::kResourceExhausted, "the store's disk is full");
+      if (state == "53100") throw DiskFull();
       const bool transient = PQstatus(connection_.get()) != CONNECTION_OK ||
                              state.starts_with("57P") || state == "40P01";
       throw StoreError(Code::kUnavailable,
@@ -126,11 +159,13 @@ class PostgresConnection : public Connection {
   }
 
   std::unique_ptr<PGconn, decltype(&PQfinish)> connection_;
+  milliseconds timeout_;
+  std::stop_token stop_;
 };
 
 class PostgresBackend : public Backend {
  public:
-  explicit PostgresBackend(std::string url) : url_(std::move(url)) {
+  PostgresBackend(std::string url, milliseconds timeout) : url_(std::move(url)), timeout_(timeout) {
     // libpq would quote a malformed URL, password and all, in its message.
     PQconninfoOption* options = PQconninfoParse(url_.c_str(), nullptr);
     if (options == nullptr) throw std::runtime_error("--store: the PostgreSQL URL is malformed");
@@ -138,15 +173,22 @@ class PostgresBackend : public Backend {
   }
 
   std::unique_ptr<Connection> Connect() override {
-    return std::make_unique<PostgresConnection>(url_);
+    return std::make_unique<PostgresConnection>(url_, timeout_);
   }
   size_t most_connections() const override { return 8; }
   bool shared() const override { return true; }
 
+  // Its disk cannot be seen from here, so it counts as full for a while after it has said so.
+  bool HasRoom(Connection& /*connection*/) override { return Clock::now() >= full_until_.load(); }
+  bool MakeRoom() override {
+    full_until_ = Clock::now() + std::chrono::seconds(5);
+    return false;
+  }
+
   void Listen(const std::stop_token& stop, const ChangeListener& listener) override {
     while (!stop.stop_requested()) {
       try {
-        PostgresConnection(url_).Listen(stop, listener);
+        PostgresConnection(url_, timeout_, stop).Listen(listener);
       } catch (const StoreError&) {
         // Polling covers the gap, and reports the fault.
         std::this_thread::sleep_for(std::chrono::milliseconds(200));
@@ -156,12 +198,22 @@ class PostgresBackend : public Backend {
 
  private:
   std::string url_;
+  milliseconds timeout_;
+  std::atomic<Clock::time_point> full_until_{};
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> OpenPostgres(const std::string& url) {
-  return std::make_unique<PostgresBackend>(url);
+std::unique_ptr<Backend> OpenPostgres(const std::string& settings, double timeout_seconds) {
+  return std::make_unique<PostgresBackend>(
+      settings, milliseconds(static_cast<int64_t>(1000 * timeout_seconds)));
+}
+
+bool IsPostgresKeywords(const std::string& location) {
+  PQconninfoOption* options = PQconninfoParse(location.c_str(), nullptr);
+  const bool parsed = options != nullptr;
+  PQconninfoFree(options);
+  return parsed;
 }
 
 }  // namespace leastaction::server

@@ -7,7 +7,9 @@
 #include <system_error>
 #include <unordered_map>
 
+#include "server/base/text.h"
 #include "server/store/connection.h"
+#include "server/store/reserve.h"
 
 namespace leastaction::server {
 namespace {
@@ -25,7 +27,8 @@ class SqliteConnection : public Connection {
     Check(sqlite3_exec(
         handle,
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
-        "PRAGMA journal_size_limit = 8388608",
+        // A wholly secure delete writes zeros to the log for all that it frees.
+        "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = FAST",
         nullptr, nullptr, nullptr));
   }
 
@@ -61,8 +64,8 @@ class SqliteConnection : public Connection {
 
   void Check(int status) const {
     if (status == SQLITE_OK || status == SQLITE_DONE) return;
-    if (status == SQLITE_FULL)
-      throw StoreError(Code::kResourceExhausted, "the store's disk is full");
+    if (status == SQLITE_FULL || sqlite3_extended_errcode(database_.get()) == SQLITE_IOERR_SHMSIZE)
+      throw DiskFull();
     throw StoreError(Code::kUnavailable,
                      std::string("the store failed: ") + sqlite3_errmsg(database_.get()));
   }
@@ -105,7 +108,7 @@ class SqliteConnection : public Connection {
 
 class SqliteBackend : public Backend {
  public:
-  explicit SqliteBackend(std::string path) : path_(std::move(path)) {
+  explicit SqliteBackend(std::string path) : path_(std::move(path)), reserve_(path_ + "-reserve") {
     if (path_.empty()) return;
     // With the file to itself, a server knows at its start that no job is really running.
     lock_ = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
@@ -127,8 +130,30 @@ class SqliteBackend : public Backend {
   size_t most_connections() const override { return path_.empty() ? 1 : 8; }
   bool shared() const override { return false; }
 
+  // Free pages are used before the file grows, but the log needs room on the disk itself.
+  bool HasRoom(Connection& connection) override {
+    if (path_.empty()) return true;
+    const int64_t disk = reserve_.Replenish();
+    if (disk >= 2 * Reserve::kBytes) return true;
+    const int64_t free_pages = connection.Run("PRAGMA freelist_count")[0][0].number *
+                               connection.Run("PRAGMA page_size")[0][0].number;
+    return disk >= Reserve::kBytes / 4 && disk + free_pages >= 2 * Reserve::kBytes;
+  }
+
+  bool MakeRoom() override {
+    if (path_.empty()) return false;
+    const bool released = reserve_.Release();
+    try {
+      // Once the log is copied out, it is written over from its start and need not grow.
+      return Connect()->Run("PRAGMA wal_checkpoint(RESTART)")[0][0].number == 0 || released;
+    } catch (const StoreError&) {
+      return released;
+    }
+  }
+
  private:
   std::string path_;
+  Reserve reserve_;
   int lock_ = -1;
 };
 
