@@ -23,7 +23,7 @@ add_executable(leastaction-server main.cc)
 target_link_libraries(leastaction-server PRIVATE leastaction_server TBB::tbb)
 
 # The libraries that parse strangers' files are linked only here.
-pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET expat libarchive libolecf matio)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET expat hdf5-serial libarchive libolecf matio)
 file(GLOB readers CONFIGURE_DEPENDS unpack/*.cc)
 add_executable(leastaction-unpack ${readers} base/inflater.cc)
 target_link_libraries(leastaction-unpack PRIVATE leastaction_core fmt::fmt PkgConfig::FORMATS ZLIB::ZLIB)

@@ -1,4 +1,4 @@
-// MAT files of versions 5 to 7.3, through matio.
+// MAT files of versions 5 to 7, through matio.
 #include <fmt/format.h>
 #include <matio.h>
 
@@ -23,7 +23,6 @@ bool complained = false;
 void CheckLength(std::string_view bytes) {
   constexpr size_t kHeader = 128;
   const bool little = bytes[126] == 'I';
-  if (bytes[little ? 125 : 124] != 1) return;
   size_t at = kHeader;
   while (at + 8 <= bytes.size()) {
     uint32_t length = 0;
@@ -146,13 +145,13 @@ class Walker {
 }  // namespace
 
 Variables ReadMat(std::string_view bytes, Allowance& allowance) {
+  if (bytes[124] + bytes[125] == 2) return ReadHdf5(bytes, allowance);
   CheckLength(bytes);
   complained = false;
   Mat_LogInitFunc("", [](int level, char*) { complained |= level <= MATIO_LOG_LEVEL_CRITICAL; });
   std::unique_ptr<mat_t, decltype(&Mat_Close)> file(nullptr, Mat_Close);
   OpenAsFile(bytes, [&](const char* path) { file.reset(Mat_Open(path, MAT_ACC_RDONLY)); });
   if (!file) ThrowDamaged();
-  const NoNewFiles confined;
   Walker walker(allowance);
   using Variable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
   while (const Variable variable{Mat_VarReadNext(file.get()), Mat_VarFree}) {

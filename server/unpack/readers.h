@@ -19,6 +19,7 @@ std::vector<Part> ReadXls(std::string_view bytes, Allowance& allowance);
 // The Workbook stream within an .xls file.
 std::vector<Part> ReadBiff(std::string_view stream, Allowance& allowance);
 Variables ReadMat(std::string_view bytes, Allowance& allowance);
+Variables ReadHdf5(std::string_view bytes, Allowance& allowance);
 void ReadNpy(std::string_view bytes, const std::string& name, Allowance& allowance,
              Variables& variables);
 
