@@ -1,5 +1,6 @@
 // Calls to the server's HTTP API.
 import { find } from "./dom.js";
+import { ROOT } from "./root.js";
 import { currentToken, replaceToken } from "./token.js";
 
 export class ApiError extends Error {
@@ -36,7 +37,7 @@ async function refusal(response) {
 
 /**
  * Returns a good response or throws an ApiError. It asks for a token where one is needed.
- * @param {string} path
+ * @param {string} path From the dashboard's root.
  * @param {RequestInit} request
  * @returns {Promise<Response>}
  */
@@ -44,11 +45,13 @@ export async function send(path, request = {}) {
   const token = currentToken();
   const headers = new Headers(request.headers);
   if (token) headers.set("Authorization", `Bearer ${token}`);
-  const response = await fetch(path, { ...request, headers }).catch(() => {
+  const response = await fetch(ROOT + path, { ...request, headers }).catch(() => {
     if (!request.signal?.aborted) showConnection(true);
     throw new ApiError(0, "The server did not answer.");
   });
-  showConnection(false);
+  // The server's own errors are JSON, so any other is a proxy's that cannot reach it.
+  const type = response.headers.get("Content-Type");
+  showConnection(response.status >= 502 && !type?.startsWith("application/json"));
   if (response.ok) return response;
   if (response.status === 401 && (await replaceToken(token))) return send(path, request);
   throw new ApiError(response.status, await refusal(response));
@@ -57,7 +60,7 @@ export async function send(path, request = {}) {
 /** @param {string} method @param {string} path @param {object} [body] */
 async function call(method, path, body) {
   const headers = body && { "Content-Type": "application/json" };
-  const response = await send(`/v1/${path}`, { method, headers, body: JSON.stringify(body) });
+  const response = await send(`v1/${path}`, { method, headers, body: JSON.stringify(body) });
   return response.json().catch(() => {
     throw new ApiError(0, "The server's answer broke off.");
   });
@@ -70,7 +73,7 @@ export const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;
 export async function upload(files) {
   const body = new FormData();
   for (const file of files) body.append("file", file);
-  return (await send("/v1/datasets", { method: "POST", body })).json();
+  return (await send("v1/datasets", { method: "POST", body })).json();
 }
 
 /** @type {(id: string) => Promise<unknown>} */

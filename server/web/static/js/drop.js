@@ -17,7 +17,7 @@ export function dropZone(onFiles, signal) {
     "drop",
     element("strong", {}, "Drop recordings here"),
     hint(
-      "Text tables, such as CSV, with a column for each coordinate. Several files are runs of one system.",
+      "Text tables, Excel workbooks, MATLAB or NumPy files, also zipped, with a column for each coordinate. Several files are runs of one system.",
     ),
     button("Choose files", () => picker.click()),
     picker,

@@ -14,7 +14,7 @@ const SILENCE_MS = 30_000;
  */
 async function* events(job, signal) {
   const headers = { "Last-Event-ID": job.lastSequence };
-  const response = await send(`/v1/${jobPath(job.id)}/events`, { headers, signal });
+  const response = await send(`v1/${jobPath(job.id)}/events`, { headers, signal });
   const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";
   while (reader) {

@@ -2,6 +2,7 @@
 import { isPassing, jobPath, listJobs } from "./api.js";
 import { arrange, box, button, element, fill, find, hint, problem } from "./dom.js";
 import { badge, when } from "./format.js";
+import { ROOT } from "./root.js";
 
 const POLL_MS = 2000;
 
@@ -19,7 +20,7 @@ let timer = 0;
 
 /** @param {Api.Job} job */
 function item(job) {
-  const href = `/${jobPath(job.id)}`;
+  const href = ROOT + jobPath(job.id);
   const node = items.get(job.id) ?? element("li", {}, element("a", { href }));
   const link = node.children[0];
   link.setAttribute("aria-current", location.pathname === href ? "page" : "false");

@@ -1,7 +1,8 @@
-// Shows the page that the address names: /jobs/ID, /?score, or else the start page.
+// Shows the page that the address names: jobs/ID, ?score, or else the start page.
 import { box, fill, find, go } from "./dom.js";
 import { showJob } from "./job/page.js";
 import { refreshJobs } from "./job_list.js";
+import { ROOT, pinLinks } from "./root.js";
 import { showScore } from "./score/page.js";
 import { showStart } from "./start/page.js";
 import { offerTokenChange } from "./token.js";
@@ -16,7 +17,7 @@ function show() {
   shown = location.pathname + location.search;
   const page = box("stack");
   fill(main, page);
-  const id = location.pathname.match(/^\/jobs\/([^/]+)/)?.[1];
+  const id = location.pathname.slice(ROOT.length).match(/^jobs\/([^/]+)/)?.[1];
   const query = new URLSearchParams(location.search);
   const scored = { jobId: query.get("score") ?? "", frontSize: Number(query.get("size")) || 0 };
   if (id) showJob(page, id, visit.signal);
@@ -37,8 +38,9 @@ addEventListener("click", (event) => {
   const link = event.target instanceof Element && event.target.closest("a[href^='/']");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
-  go(link.getAttribute("href") ?? "/");
+  go(link.getAttribute("href") ?? ROOT);
 });
 
+pinLinks();
 offerTokenChange(show);
 show();

@@ -2,6 +2,7 @@
 import { box, element, fill, hint } from "../dom.js";
 import { stretch } from "../format.js";
 import { overviewView } from "../overview.js";
+import { ROOT } from "../root.js";
 
 /** @param {string} jobId @param {Api.Result} result */
 export function cutsView(jobId, { reading, overviews }) {
@@ -9,7 +10,7 @@ export function cutsView(jobId, { reading, overviews }) {
   /** @param {Api.Window} window */
   function onWindow(window) {
     const [from, to] = [window.fromSeconds, window.toSeconds].map(String);
-    const href = `/?${new URLSearchParams({ job: jobId, from, to })}`;
+    const href = `${ROOT}?${new URLSearchParams({ job: jobId, from, to })}`;
     fill(offer, element("a", { class: "button", href }, `Fit ${stretch(window)} again`));
   }
   const help = hint("Drag along a run to pick a window, or type one after “Fit again”.");

@@ -20,7 +20,10 @@ function numberField(title, name, value) {
 /** @param {Api.Forecast} forecast @param {Api.Coordinate[]} coordinates */
 function asCsv({ times, positions, velocities }, coordinates) {
   const names = coordinates.map(({ name }) => name);
-  const header = ["t", ...names, ...names.map((name) => `${name}_dot`)];
+  const states = [...names, ...names.map((name) => `${name}_dot`)];
+  let clock = states.includes("t") ? "time" : "t";
+  while (states.includes(clock)) clock += "_";
+  const header = [clock, ...states];
   const series = [...positions, ...velocities];
   const rows = times.map((time, row) => [time, ...series.map(({ values }) => values[row])]);
   return [header, ...rows].map((row) => `${row.join(",")}\n`).join("");

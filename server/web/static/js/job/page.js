@@ -4,6 +4,7 @@ import { box, button, card, element, fill, go, hint, problem } from "../dom.js";
 import { follow } from "../follow.js";
 import { badge, hasEnded, when } from "../format.js";
 import { refreshJobs } from "../job_list.js";
+import { ROOT } from "../root.js";
 import { progressView } from "./progress.js";
 import { resultView } from "./result.js";
 
@@ -34,9 +35,9 @@ function actions(job, problems) {
   const remove = async () => {
     if (!confirm("Delete this job and its result?")) return;
     await deleteJob(job.id);
-    go("/");
+    go(ROOT);
   };
-  const href = `/?${new URLSearchParams({ job: job.id })}`;
+  const href = `${ROOT}?${new URLSearchParams({ job: job.id })}`;
   return [element("a", { class: "button", href }, "Fit again"), button("Delete", attempt(remove))];
 }
 

@@ -2,6 +2,7 @@
 import { box, card, element, fill, hint, notes, verdictCard } from "../dom.js";
 import { percent, rounded, words } from "../format.js";
 import { readingView } from "../reading.js";
+import { ROOT } from "../root.js";
 import { comparisonView } from "./comparison.js";
 import { cutsView } from "./cuts.js";
 import { decayView } from "./decay.js";
@@ -52,7 +53,7 @@ function modelViews(jobId, result, chosen) {
     const caveat = other && hint("The verdict is about the chosen model, not this one.");
     front.update(result.front, size);
     const query = new URLSearchParams({ score: jobId, ...(other && { size: String(size) }) });
-    const link = element("a", { href: `/?${query}` }, "Score it on other recordings");
+    const link = element("a", { href: `${ROOT}?${query}` }, "Score it on other recordings");
     fill(law, card(title, caveat, lawView(model), box("row", link)));
     fill(coefficients, card("Coefficients", coefficientsView(model)));
     const source = { jobId, frontSize: other?.size ?? 0 };

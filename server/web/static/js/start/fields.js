@@ -17,6 +17,7 @@ import { box, element, select } from "../dom.js";
 
 /** @type {Field[]} */
 export const READ_FIELDS = [
+  { name: "sheet", label: "Sheet", flag: "--sheet" },
   { name: "time", label: "Time column", flag: "--time" },
   { name: "dt", label: "Seconds between rows", flag: "--dt", kind: "number" },
   { name: "timeUnit", label: "Time unit", flag: "--time-unit" },

@@ -12,7 +12,7 @@ const EXAMPLES = [
 
 /** @param {string} name */
 async function exampleFiles(name) {
-  return [new File([await (await send(`/examples/${name}`)).blob()], name)];
+  return [new File([await (await send(`examples/${name}`)).blob()], name)];
 }
 
 /**

@@ -5,6 +5,7 @@ import { box, button, card, element, fill, go, hint, problem } from "../dom.js";
 import { quantity } from "../format.js";
 import { overviewView } from "../overview.js";
 import { readingView, runMenu } from "../reading.js";
+import { ROOT } from "../root.js";
 import { FIT_FIELDS, FieldGroup, READ_FIELDS } from "./fields.js";
 import { roleMenus } from "./roles.js";
 
@@ -123,7 +124,7 @@ export function setupForm(datasetId, onFit, earlier) {
     onFit();
     try {
       const job = await createJob(datasetId, read.get(), fit.get());
-      if (form.isConnected) go(`/${jobPath(job.id)}`);
+      if (form.isConnected) go(ROOT + jobPath(job.id));
     } catch (error) {
       report(fitProblem, error);
     }
