@@ -14,7 +14,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} is down or cannot reach its store."
+          summary: "{{ $labels.instance }} is down or cannot use its store."
 
       - alert: LeastactionStoreErrors
         expr: rate(leastaction_store_errors_total[2m]) > 0

@@ -16,7 +16,7 @@ tests:
         exp_alerts:
           - &a_is_down
             exp_labels: {severity: warning, job: leastaction, instance: a}
-            exp_annotations: {summary: a is down or cannot reach its store.}
+            exp_annotations: {summary: a is down or cannot use its store.}
       - eval_time: 14m
         alertname: LeastactionDown
         exp_alerts:
@@ -27,7 +27,7 @@ tests:
         exp_alerts:
           - *a_is_down
           - exp_labels: {severity: warning, job: leastaction, instance: b}
-            exp_annotations: {summary: b is down or cannot reach its store.}
+            exp_annotations: {summary: b is down or cannot use its store.}
 
   - name: a restart of the database is no alarm, but lasting errors are
     interval: 1m

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import Locator, Page, expect
 
+from support.nginx import Nginx
 from support.servers import ROOT, Server
 from support.web import Web
 
@@ -67,7 +68,7 @@ def numbers(place: Locator) -> list[float]:
 
 
 class Dashboard:
-    def __init__(self, page: Page, server: Server) -> None:
+    def __init__(self, page: Page, server: Server | Nginx) -> None:
         self.page, self.server = page, server
         self.errors: list[str] = []
         self.requests: list[str] = []
@@ -85,7 +86,7 @@ class Dashboard:
         assert [url for url in self.requests if not url.startswith(f"{self.server.url}/")] == []
 
     def open(self, job: str = "") -> None:
-        self.page.goto(f"{self.server.url}/jobs/{job}" if job else self.server.url)
+        self.page.goto(f"{self.server.url}/jobs/{job}" if job else f"{self.server.url}/")
 
     def drop(self, files: dict[str, str]) -> None:
         self.open()
@@ -127,6 +128,12 @@ class Dashboard:
     def fit(self, outcome: str = "Law found") -> None:
         self.button("Start fit").click()
         self.wait_for_end(outcome)
+
+    def wait_for_progress(self) -> None:
+        """Waits for the bar to move on from where it is, with no action of the user's."""
+        bar = self.page.get_by_role("progressbar", name="Progress")
+        expect(self.page.locator("main")).to_contain_text("Evolving")
+        expect(bar).not_to_have_attribute("value", bar.get_attribute("value"))
 
     def wait_for_end(self, outcome: str = "Law found") -> None:
         expect(self.button("Delete")).to_be_visible()

@@ -6,13 +6,6 @@ from playwright.sync_api import expect
 from browser.dashboard import DATA, SLOW, TIMES, api, csv, own_server, submit, swing
 
 
-def wait_for_progress(page):
-    """Waits for the bar to move on from where it is, with no action of the user's."""
-    bar = page.get_by_role("progressbar", name="Progress")
-    expect(page.locator("main")).to_contain_text("Evolving")
-    expect(bar).not_to_have_attribute("value", bar.get_attribute("value"))
-
-
 @own_server()
 def test_the_list_starts_empty_and_follows_other_clients(dashboard, page, server):
     dashboard.open()
@@ -48,21 +41,21 @@ def test_a_running_job_is_followed_through_a_reload_and_a_crash_and_cancelled(
     dashboard.allow_failed_requests("net::ERR_")
     job = submit(server, DATA / "double_pendulum.csv", SLOW)
     dashboard.open(job)
-    wait_for_progress(page)
+    dashboard.wait_for_progress()
     expect(dashboard.card("Front").get_by_role("radio").first).to_be_visible()
     assert "L = " in dashboard.latex()[0]
 
     with page.expect_request("**/events") as stream:
         page.reload()
     assert int(stream.value.headers["last-event-id"]) > 0
-    wait_for_progress(page)
+    dashboard.wait_for_progress()
 
     server.kill()
     expect(page.get_by_text("The server does not answer")).to_be_visible()
     server.start()
     expect(page.get_by_text("The server does not answer")).to_be_hidden()
-    wait_for_progress(page)
-    wait_for_progress(page)
+    dashboard.wait_for_progress()
+    dashboard.wait_for_progress()
 
     dashboard.button("Cancel").click()
     dashboard.wait_for_end("Cancelled")

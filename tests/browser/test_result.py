@@ -137,3 +137,12 @@ def test_without_a_clipboard_the_text_is_selected(dashboard, page, result):
     text = page.get_by_label("Exported text")
     expect(text).to_be_focused()
     assert text.evaluate("e => e.selectionEnd - e.selectionStart") == len(text.input_value()) > 0
+
+
+def test_a_saved_forecast_tells_its_clock_from_a_coordinate_named_t(dashboard, page):
+    dashboard.drop({"run.csv": csv({"time (s)": TIMES, "t (m)": swing()})})
+    dashboard.fit()
+    dashboard.button("Forecast").click()
+    with page.expect_download() as download:
+        dashboard.button("Save forecast.csv").click()
+    assert download.value.path().read_text().startswith("time,t,t_dot\n")

@@ -12,7 +12,7 @@ from support.rpc import Rpc, refused
 from support.servers import client, refusal_to_start
 from support.stores import Store
 from support.waiting import PATIENCE, until
-from support.web import Web, connect, metrics
+from support.web import Web, connect, metrics, ready
 
 
 def crash(server, store):
@@ -31,10 +31,6 @@ def serving(server):
         check = health_pb2_grpc.HealthStub(channel).Check
         reply = check(health_pb2.HealthCheckRequest(), timeout=PATIENCE)
     return reply.status == reply.SERVING
-
-
-def ready(server):
-    return Web(server.metrics).call("GET", "/readyz").status == 200
 
 
 @contextmanager

@@ -217,7 +217,9 @@ def test_the_thread_budget_follows_the_processors_that_the_server_may_use(start)
     assert "1 worker(s) and 1 thread(s)" in server.log()
 
 
-@pytest.mark.parametrize("flag", ["--max-queue", "--max-rows", "--max-job-seconds", "--lease"])
+@pytest.mark.parametrize(
+    "flag", ["--max-queue", "--max-rows", "--max-job-seconds", "--lease", "--store-timeout"]
+)
 @pytest.mark.parametrize("value", ["0", "-1", "nan"])
 def test_a_senseless_limit_stops_the_server(flag, value, tmp_path):
     assert flag in refusal_to_start(tmp_path / "missing" / "store.db", flag, value)

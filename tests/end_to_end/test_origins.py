@@ -49,3 +49,14 @@ def test_a_local_server_answers_only_to_local_and_listed_names(start):
     for host in ("page.example", "localhost.example", "127.0.0.1.example:80"):
         reply = web.call("GET", "/v1/jobs", None, {"Host": host, "Origin": f"http://{host}"})
         assert "--allow-host" in reply.error(403, "PERMISSION_DENIED")
+
+
+def test_the_browsers_word_counts_where_a_proxy_has_rewritten_the_host(web):
+    def post(site):
+        return web.call("POST", "/v1/datasets", b"1,2", {"Origin": FRIEND, "Sec-Fetch-Site": site})
+
+    assert post("same-origin").ok()["id"]
+    for site in ("same-site", "cross-site", "none"):
+        post(site).error(403, "PERMISSION_DENIED")
+    rebound = {"Host": "page.example", "Sec-Fetch-Site": "same-origin"}
+    web.call("GET", "/v1/jobs", None, rebound).error(403, "PERMISSION_DENIED")

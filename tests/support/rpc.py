@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import grpc
+from google.protobuf import message_factory
 
 from support.servers import ROOT
 from support.waiting import PATIENCE
@@ -44,6 +45,17 @@ class Rpc:
     def send(self, *parts: Any) -> Any:
         return self.stub.UploadDataset(iter(parts), **self._call)
 
+    def raw(self, method: str, *payloads: bytes, compression: Any = None) -> Any:
+        """Sends any bytes as the call's messages, and returns its one response. Another service's
+        method is given by its whole path, and answers in bytes."""
+        parse = None
+        if not method.startswith("/"):
+            response = SERVICE.methods_by_name[method].output_type
+            parse = message_factory.GetMessageClass(response).FromString
+            method = f"/{SERVICE.full_name}/{method}"
+        call = self.channel.stream_unary(method, None, parse)
+        return call(iter(payloads), compression=compression, **self._call)
+
     def upload(self, path: Path, request_id: str = "") -> str:
         start = Part(request_id=request_id, file={"name": path.name})
         return self.send(start, Part(chunk=path.read_bytes())).id
@@ -51,6 +63,15 @@ class Rpc:
     def finish(self, job_id: str) -> Any:
         """Waits for the job's end, and returns it."""
         return list(self.WatchJob(id=job_id))[-1].job
+
+
+def field(number: int, content: bytes) -> bytes:
+    """A string or a message on the wire, which need not be a valid one."""
+    size, length = len(content), bytearray()
+    while size > 127:
+        length.append(size & 127 | 128)
+        size >>= 7
+    return bytes([number << 3 | 2, *length, size]) + content
 
 
 @contextmanager

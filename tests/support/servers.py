@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import select
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -20,6 +23,16 @@ SHARED = ROOT.parent / "shared"
 def clean_environment(**extra: str) -> dict[str, str]:
     """The environment without the caller's own settings for the product."""
     return {k: v for k, v in os.environ.items() if not k.startswith("LEASTACTION_")} | extra
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def _statistics(pid: int | str) -> list[str]:
+    """The fields of /proc/PID/stat, from the third on."""
+    return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
 
 
 def client(*arguments: object, timeout: float = 150, **options) -> subprocess.CompletedProcess[str]:
@@ -45,12 +58,22 @@ def refusal_to_start(store: object, *flags: object, **addresses: str) -> str:
 class Server:
     """A leastaction-server on free ports, which it keeps when it is started again."""
 
-    def __init__(self, folder: Path, *flags: object, store: str | None = None, **options) -> None:
-        """`options` go to Popen. The default store is an SQLite file in `folder`."""
+    def __init__(
+        self,
+        folder: Path,
+        *flags: object,
+        store: str | None = None,
+        host: str = "127.0.0.1",
+        wrapper: Sequence[str] = (),
+        **options,
+    ) -> None:
+        """The default store is an SQLite file in `folder`. `wrapper` is a command that ends by
+        executing its arguments, and `options` go to Popen."""
         folder.mkdir(parents=True, exist_ok=True)
         self.store = store or str(folder / "store.db")
         self.log_path = folder / "server.log"
-        self.grpc = self.http = self.metrics = "127.0.0.1:0"
+        self.grpc = self.http = self.metrics = f"{host}:0"
+        self._program = [*wrapper, BIN / "leastaction-server"]
         self._flags = [str(flag) for flag in flags]
         self._options = {"env": clean_environment(), **options}
         self.start()
@@ -61,7 +84,7 @@ class Server:
 
     def start(self) -> None:
         ready, writer = os.pipe()
-        command = [BIN / "leastaction-server", "--listen", self.grpc, "--http", self.http]
+        command = [*self._program, "--listen", self.grpc, "--http", self.http]
         command += ["--metrics", self.metrics, "--store", self.store, "--ready-fd", str(writer)]
         with self.log_path.open("ab") as log:
             self.process = subprocess.Popen(
@@ -78,6 +101,14 @@ class Server:
 
     def log(self) -> str:
         return self.log_path.read_text(errors="replace")
+
+    def memory_mib(self, field: str = "VmHWM") -> float:
+        """The largest resident set so far, or with "VmRSS" the present one."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) / 1024
+
+    def cpu_seconds(self) -> float:
+        return sum(map(int, _statistics(self.process.pid)[11:13])) / os.sysconf("SC_CLK_TCK")
 
     def kill(self) -> None:
         self.process.kill()
@@ -115,8 +146,7 @@ class Postgres:
         self._user = "postgres" if os.geteuid() == 0 else None
         if self._user:
             shutil.chown(self._folder, self._user)
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self._run("initdb", "--auth=trust", "--username=test", "--no-sync", "-E", "UTF8", "data")
         self.start()
 
@@ -132,6 +162,24 @@ class Postgres:
     def stop(self, mode: str = "immediate") -> None:
         self._run("pg_ctl", "stop", "-w", "-D", "data", "-m", mode)
 
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Every process of this cluster stands still, with its connections open."""
+        leader = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        stopped = [leader]
+        os.kill(leader, signal.SIGSTOP)
+        try:
+            # Its children have sessions of their own, so no one signal reaches them all.
+            for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
+                with suppress(FileNotFoundError, ProcessLookupError):
+                    if int(_statistics(pid)[1]) == leader:
+                        os.kill(pid, signal.SIGSTOP)
+                        stopped.append(pid)
+            yield
+        finally:
+            for pid in reversed(stopped):
+                os.kill(pid, signal.SIGCONT)
+
     def url(self, database: str) -> str:
         return f"postgresql://test@127.0.0.1:{self.port}/{database}"
 
@@ -139,11 +187,18 @@ class Postgres:
         output = self._run("psql", "-XAtq", "-v", "ON_ERROR_STOP=1", url, "-c", sql)
         return [line.split("|") for line in output.splitlines()]
 
-    def new_database(self) -> str:
-        """Returns the URL of an empty database."""
+    def new_database(self, disk: Path | None = None) -> str:
+        """Returns the URL of an empty database. Its tables, but not the log, may be on a `disk`."""
         self._databases += 1
-        self.query(self.url("postgres"), f"CREATE DATABASE test{self._databases}")
-        return self.url(f"test{self._databases}")
+        name, place = f"test{self._databases}", ""
+        if disk:
+            (disk / name).mkdir()
+            if self._user:
+                shutil.chown(disk / name, self._user)
+            place = f"TABLESPACE {name}"
+            self.query(self.url("postgres"), f"CREATE {place} LOCATION '{disk / name}'")
+        self.query(self.url("postgres"), f"CREATE DATABASE {name} {place}")
+        return self.url(name)
 
     def __enter__(self) -> Postgres:
         return self

@@ -20,6 +20,7 @@ DATA = ROOT / "examples" / "data"
 FINAL_STATES = ("STATE_SUCCEEDED", "STATE_FAILED", "STATE_CANCELLED")
 # These options keep a worker busy on double_pendulum.csv until the job is stopped.
 LONG_QUERY = "search=genetic&as_published&threads=1"
+JSON = {"Content-Type": "application/json"}
 
 
 @dataclass
@@ -48,8 +49,10 @@ class Reply:
 
 
 class Web:
-    def __init__(self, address: str, token: str = "", tls: ssl.SSLContext | None = None) -> None:
-        self._address, self._tls = address, tls
+    def __init__(
+        self, address: str, token: str = "", tls: ssl.SSLContext | None = None, prefix: str = ""
+    ) -> None:
+        self._address, self._tls, self._prefix = address, tls, prefix
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     @contextmanager
@@ -59,14 +62,14 @@ class Web:
         """A dict is sent as JSON, and an iterator in chunks."""
         headers = self._headers | (headers or {})
         if isinstance(body, dict):
-            body, headers = json.dumps(body), {"Content-Type": "application/json"} | headers
+            body, headers = json.dumps(body), JSON | headers
         connection = (
             HTTPSConnection(self._address, timeout=PATIENCE, context=self._tls)
             if self._tls
             else HTTPConnection(self._address, timeout=PATIENCE)
         )
         with closing(connection):
-            connection.request(method, path, body, headers)
+            connection.request(method, self._prefix + path, body, headers)
             with connection.getresponse() as response:
                 yield response
 
@@ -130,13 +133,24 @@ def whole_history(events: list[dict]) -> dict:
 
 def connect(address: str) -> socket.socket:
     host, port = address.rsplit(":", 1)
-    return socket.create_connection((host, int(port)), PATIENCE)
+    return socket.create_connection((host.strip("[]"), int(port)), PATIENCE)
 
 
 def read_reply(connection: socket.socket) -> Reply:
     with HTTPResponse(connection) as response:
         response.begin()
         return Reply.of(response)
+
+
+def exchange(address: str, request: bytes) -> Reply:
+    """Sends these very bytes on a new connection."""
+    with connect(address) as connection:
+        connection.sendall(request)
+        return read_reply(connection)
+
+
+def ready(server: Server) -> bool:
+    return Web(server.metrics).call("GET", "/readyz").status == 200
 
 
 def metrics(server: Server) -> dict[str, float]:
