@@ -16,7 +16,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAMS = ("leastaction", "leastaction-server")
+PROGRAMS = ("leastaction", "leastaction-server", "leastaction-unpack")
 # Compiled into the programs, from headers or as the dashboard's files.
 EMBEDDED = {"fonts-katex", "libboost1.74-dev", "libcli11-dev", "libeigen3-dev", "libjs-katex"}
 # With the folder and the options of scripts/quickstart, ccache has the objects already.

@@ -117,3 +117,13 @@ def test_errors_are_exceptions_with_the_servers_message(swing):
         leastaction.fit(swing, swing.with_name("absent.csv"))
     with pytest.raises(TypeError, match="did you mean 'angles'"):
         leastaction.fit(swing, angle="theta")
+
+
+def test_a_workbook_is_read_by_content_and_its_sheet_can_be_named(rows):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book, engine="openpyxl") as writer:
+        frame(rows).to_excel(writer, sheet_name="Slow", index=False)
+        frame(rows * [0.5, 1]).to_excel(writer, sheet_name="Quick", index=False)
+    book.seek(0)
+    [mode] = leastaction.fit(book, sheet="Quick").modes
+    assert mode.frequency_hz == pytest.approx(3 / np.pi, rel=1e-3)

@@ -6,8 +6,10 @@ import contextlib
 import os
 import random
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,6 +33,8 @@ _CHANNEL = {
     # Pings notice a server that has gone silent while a watch is waiting.
     "grpc.keepalive_time_ms": 20_000,
     "grpc.http2.max_pings_without_data": 0,
+    # Ctrl-C can leave one of gRPC's locks held, on which its own thread would wait for ever.
+    "SingleThreadedUnaryStream": 1,
 }
 
 
@@ -89,6 +93,10 @@ class Connection:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Cancels the calls that are under way."""
         self._channel.close()
 
     def _greet(self) -> None:
@@ -96,7 +104,7 @@ class Connection:
         try:
             self._start("ListDatasets", _CONNECT_SECONDS, page_size=1)
         except grpc.RpcError as fault:
-            self._channel.close()
+            self.close()
             if fault.code() not in (*_PASSING, grpc.StatusCode.DEADLINE_EXCEEDED):
                 raise self._error(fault) from None
             raise Error(
@@ -123,8 +131,8 @@ class Connection:
         kind = self._channel.unary_stream if method == "WatchJob" else self._channel.unary_unary
         return kind(*self._stub(method))(request, timeout=seconds, metadata=self._metadata)
 
-    def may_pass(self, fault: grpc.RpcError) -> bool:
-        return self.private is None and fault.code() in _PASSING
+    def may_pass(self, fault: BaseException) -> bool:
+        return not self.private and isinstance(fault, grpc.RpcError) and fault.code() in _PASSING
 
     def retry(self, attempt: Callable[[], T]) -> T:
         """For calls that are harmless to repeat."""
@@ -148,13 +156,22 @@ class Connection:
 
     def discard(self, method: str, identity: str) -> None:
         """Deletes a job or a dataset, if that can be done at once."""
-        with contextlib.suppress(grpc.RpcError):
+        with contextlib.suppress(grpc.RpcError, ValueError):  # The latter for a closed channel.
             self._start(method, _CONNECT_SECONDS, id=identity)
 
-    def start_upload(self, messages: Iterator[bytes]) -> Any:
-        """Returns the call's future. Another thread draws the messages."""
+    def start_upload(self, messages: Iterator[bytes]) -> Future[Message]:
+        """Another thread draws the messages. gRPC's own futures can hang after Ctrl-C."""
         stub = self._channel.stream_unary(*self._stub("UploadDataset"))
-        return stub.future(messages, metadata=self._metadata)
+        outcome: Future[Message] = Future()
+
+        def upload() -> None:
+            try:
+                outcome.set_result(stub(messages, metadata=self._metadata))
+            except Exception as fault:
+                outcome.set_exception(fault)
+
+        threading.Thread(target=upload, daemon=True).start()
+        return outcome
 
     def watch(self, job_id: str, on_event: Callable[[Message], None]) -> Message:
         """Follows a job to its end, and returns it."""

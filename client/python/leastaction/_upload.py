@@ -73,27 +73,25 @@ def send(connection: Connection, messages: Iterator[Message], request_id: str | 
     with tempfile.TemporaryFile() as file:
         spool = _Spool(file)
         spool.append(first.SerializeToString())
-        call = connection.start_upload(spool.replay())
-        fresh = True
-
-        def attempt() -> Message:
-            nonlocal call, fresh
-            if not fresh:
-                call = connection.start_upload(spool.replay())
-            fresh = False
-            return call.result()
-
         try:
+            live = [connection.start_upload(spool.replay())]
             for message in messages:
                 spool.append(message.SerializeToString())
-                if call.done() and call.exception() and not connection.may_pass(call):
+                fault = live[0].exception() if live[0].done() else None
+                if fault and not connection.may_pass(fault):
                     break
             else:
                 spool.complete()
+
+            def attempt() -> Message:
+                return (live.pop() if live else connection.start_upload(spool.replay())).result()
+
             return str(connection.retry(attempt).id)
+        except BaseException:
+            # First, as the server would keep a part of the samples if their stream just ended.
+            connection.close()
+            raise
         finally:
-            # In this order: the server would keep a part of the samples if their stream just ended.
-            call.cancel()
             spool.close()
 
 
