@@ -11,6 +11,7 @@ import leastaction
 
 SCRIPTS = Path(sys.executable).parent
 PACKAGE = Path(leastaction.__file__).resolve().parent
+GLIBC = {"libc.so.6", "libm.so.6", "libpthread.so.0", "libresolv.so.2"}
 
 
 def check_libraries() -> None:
@@ -18,7 +19,7 @@ def check_libraries() -> None:
     for program in (PACKAGE / "bin").iterdir():
         loaded = re.findall(r"=> (\S+)", subprocess.check_output(["ldd", program], text=True))
         outside = {Path(path).name for path in loaded if not path.startswith(str(PACKAGE))}
-        assert outside <= {"libc.so.6", "libm.so.6", "libresolv.so.2"}, (program, outside)
+        assert outside <= GLIBC, (program, outside)
 
 
 def check_fits() -> None:
