@@ -11,6 +11,7 @@ import traceback
 from pathlib import Path
 
 from bench.suite import (
+    arms,
     field,
     genetic,
     honesty,
@@ -19,6 +20,7 @@ from bench.suite import (
     peers,
     released,
     score,
+    second_fit,
     targets,
 )
 from bench.suite.report import paragraph
@@ -34,7 +36,9 @@ SECTIONS = {
     "released": released.run,
     "field": field.run,
     "machines": machines.run,
+    "arms": arms.run,
     "score": score.run,
+    "python": second_fit.run,
 }
 
 
