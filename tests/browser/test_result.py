@@ -142,6 +142,11 @@ def test_without_a_clipboard_the_text_is_selected(dashboard, page, result):
 def test_a_saved_forecast_tells_its_clock_from_a_coordinate_named_t(dashboard, page):
     dashboard.drop({"run.csv": csv({"time (s)": TIMES, "t (m)": swing()})})
     dashboard.fit()
+    # A fit renames that column, but a job that the first release stored may have the name.
+    page.route(
+        "**/v1/jobs/*", lambda route: route.fulfill(body=route.fetch().text().replace("t_2", "t"))
+    )
+    page.reload()
     dashboard.button("Forecast").click()
     with page.expect_download() as download:
         dashboard.button("Save forecast.csv").click()

@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
+from grpc_health.v1.health_pb2 import HealthCheckResponse
 
+from support.extremes import HEALTH
 from support.rpc import Part, Rpc, field, refused
 from support.waiting import PATIENCE, until
 from support.web import Web, connect, read_reply
@@ -68,6 +70,12 @@ def test_compressed_messages_are_read_as_plain_ones(packing, rpc, swing):
     assert rpc.InspectDataset(id=dataset.id) == rpc.InspectDataset(id=plain.id)
     padded = field(1, dataset.id.encode()) + field(15, bytes(10_000))
     assert rpc.raw("GetDataset", padded, compression=packing) == dataset
+
+
+def test_a_compressed_health_check_is_answered(rpc):
+    # gRPC compresses only what shrinks, hence the padding.
+    answer = rpc.raw(HEALTH, field(15, bytes(1000)), compression=grpc.Compression.Gzip)
+    assert HealthCheckResponse.FromString(answer).status == HealthCheckResponse.SERVING
 
 
 @pytest.mark.parametrize("packing", [None, *PACKINGS], ids=["plain", "gzip", "deflate"])

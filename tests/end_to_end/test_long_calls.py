@@ -2,6 +2,8 @@
 
 import json
 import select
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -153,3 +155,6 @@ def test_the_clock_of_a_forecast_has_a_name_of_its_own(names, header, remote, tm
     lines = output("predict", path, "--start", f"{names[0]}=1", "--duration", 1, *remote).split()
     assert lines[0] == header
     assert [float(x) for x in lines[-1].split(",")[:2]] == pytest.approx([1, np.cos(1)], rel=1e-5)
+    output("export", path, "--format", "python", "-o", tmp_path / "model.py", *remote)
+    script = [sys.executable, tmp_path / "model.py", *["1"] * (2 + 2 * len(names))]
+    assert subprocess.check_output(script, text=True).split()[0] == header

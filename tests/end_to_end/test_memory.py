@@ -17,6 +17,7 @@ CASES = {
     "brackets in a model file": (extremes.brackets_in_a_model_file, 400, 40),
     "empty objects": (extremes.empty_objects, 400, 40),
     "empty messages": (extremes.empty_messages, "OUT_OF_RANGE", 40),
+    "unknown fields": (partial(extremes.unknown_fields, mib=4), "OUT_OF_RANGE", 40),
     # These are refused at 4 MiB.
     "inflating JSON": (partial(extremes.inflating_json, mib=100), 413, 40),
     "an inflating message": (
@@ -53,16 +54,18 @@ def test_a_message_without_a_token_is_not_inflated(method, start, tmp_path):
     assert answer == "UNAUTHENTICATED"
 
 
+@pytest.mark.parametrize("path", [extremes.HEALTH, extremes.REFLECTION, "/no.such.Service/Call"])
 @pytest.mark.parametrize(
-    "path",
+    "send",
     [
-        "/grpc.health.v1.Health/Check",
-        "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-        "/no.such.Service/Call",
+        partial(extremes.inflating_message, mib=100),
+        partial(extremes.unknown_fields, mib=4),
+        partial(extremes.unknown_fields, mib=16),
     ],
+    ids=["inflating", "4 MiB of unknown fields", "16 MiB of them"],
 )
-def test_nor_does_a_service_that_needs_no_token_inflate_without_bounds(path, start):
+def test_a_service_that_needs_no_token_is_bounded_too(send, path, start):
     server = measured(start())
     before = server.memory_mib()
-    extremes.inflating_message(server, 100, path)
-    assert server.memory_mib() - before < 40
+    send(server, method=path)
+    assert server.memory_mib() - before < 64

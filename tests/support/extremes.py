@@ -14,6 +14,8 @@ from support.web import JSON, Web
 
 MIB = 1 << 20
 GZIP = {"Content-Encoding": "gzip"}
+HEALTH = "/grpc.health.v1.Health/Check"
+REFLECTION = "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
 
 
 def springs(coordinates: int, rows: int, seconds: float = 1) -> dict:
@@ -82,6 +84,11 @@ def inflating_message(server: Server, mib: int, method: str = "UploadDataset") -
 def empty_messages(server: Server) -> str:
     """Two million coordinates, of two bytes each."""
     return _status(server, "Predict", field(1, field(2, field(1, b"") * 2_000_000)))
+
+
+def unknown_fields(server: Server, mib: int, method: str = "GetJob") -> str:
+    """A parser keeps the fields that it does not know, and these have two bytes each."""
+    return _status(server, method, field(15, b"") * (mib * MIB // 2))
 
 
 def long_line(server: Server, mib: int) -> int:
