@@ -1,4 +1,4 @@
-"""Kills and pauses servers and restarts PostgreSQL under a stream of jobs, then audits the jobs.
+"""Breaks servers, their database and their disk under a stream of jobs, then audits the jobs.
 
 PYTHONPATH=tests python -m bench.chaos
 """
@@ -9,7 +9,6 @@ import argparse
 import http.client
 import json
 import random
-import signal
 import sys
 import tempfile
 import time
@@ -19,15 +18,16 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from google.protobuf import json_format
 
 from bench import traffic
-from bench.chaos_audit import KILLED, Attempt, Fault, Story, attempts_in_log, audit
+from bench.chaos_audit import Story, audit
+from bench.chaos_faults import Installation, plan_faults
 from bench.traffic import FINAL_STATES, Figure, RefusedError, grpc, job_api
 from support.servers import Postgres, Server
-from support.stores import Store
+from support.stores import Store, small_disk
 from support.systems import PENDULUM
 
 T = TypeVar("T")
@@ -50,7 +50,7 @@ class Clients:
             try:
                 return step(random.choice(self._servers))
             except RefusedError as error:
-                if error.status != 503:
+                if error.status not in (429, 503):
                     raise
             except grpc.RpcError as error:
                 if error.code().name not in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
@@ -96,63 +96,22 @@ class Clients:
             list(pool.map(partial(self._follow, story), story.events))
 
 
-def freeze_busy_server(servers: list[Server], stories: list[Story]) -> tuple[Server, set[Attempt]]:
-    """Stops a server, one in a long job if there is one soon, and returns what it was running."""
-    give_up = time.monotonic() + 5
-    while True:
-        server = random.choice(servers)
-        held = attempts_in_log(server).open
-        long_jobs = {story.job_id for story in stories if story.long}
-        # A job's third lost worker would fail it by design, so later attempts are left to finish.
-        suits = any(job in long_jobs for job, _ in held) and all(n < 3 for _, n in held)
-        if suits or time.monotonic() > give_up:
-            server.process.send_signal(signal.SIGSTOP)
-            return server, attempts_in_log(server).open
-        time.sleep(0.02)
-
-
-def inject(
-    kind: str, servers: list[Server], stories: list[Story], postgres: Any, lease: float
-) -> Fault:
-    time.sleep(random.uniform(0.1, 0.6))
-    server, held = freeze_busy_server(servers, stories)
-    if kind == "kill":
-        server.kill()
-        with server.log_path.open("a") as log:
-            print("\n" + json.dumps({"message": KILLED}), file=log)
-        server.start()
-    elif kind == "pause":
-        time.sleep(lease * random.uniform(2, 3.5))
-        server.process.send_signal(signal.SIGCONT)
-    else:
-        server.process.send_signal(signal.SIGCONT)
-        postgres.stop("immediate")
-        time.sleep(1.5 * lease)
-        postgres.start()
-    return Fault(kind, held)
-
-
-def plan_faults(options: argparse.Namespace, shared: bool) -> list[str]:
-    kinds = ["pause" if shared and i % 2 else "kill" for i in range(options.faults)]
-    random.shuffle(kinds)
-    for i in range(options.restarts if shared else 0):
-        kinds.insert((i + 1) * len(kinds) // (options.restarts + 1), "restart")
-    return kinds
-
-
 def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]:
     recording = PENDULUM.record(folder / "swing.csv", [[1.5, 0]], 6, 0.03, 1e-3).read_bytes()
     kinds = plan_faults(options, shared)
     stories = [Story(f"job-{i}") for i in range(options.jobs)]
     start = time.monotonic()
     with ExitStack() as stack:
+        disk = stack.enter_context(small_disk(options.disk))
         postgres = stack.enter_context(Postgres()) if shared else None
-        store = postgres.new_database() if postgres else str(folder / "store.db")
+        store = postgres.new_database(disk) if postgres else str(disk / "store.db")
         flags = ("--lease", options.lease, "--workers", 2, "--threads", 1, "--log-format", "json")
+        flags += ("--store-timeout", options.lease)
         servers = [
             stack.enter_context(Server(folder / f"server{i}", *flags, store=store))
             for i in range(options.replicas if shared else 1)
         ]
+        installation = Installation(servers, postgres, disk, options.lease)
         clients = Clients(servers, recording, start + options.timeout)
         pool = stack.enter_context(ThreadPoolExecutor(options.jobs))
         stack.callback(setattr, clients, "deadline", 0)
@@ -166,7 +125,7 @@ def run(options: argparse.Namespace, shared: bool, folder: Path) -> list[Figure]
             for i, story in enumerate(stories[turn :: len(kinds)]):
                 story.long = i < min(2, len(servers))
                 jobs.append(pool.submit(clients.run_job, story))
-            faults.append(inject(kind, servers, stories, postgres, options.lease))
+            faults.append(installation.inject(kind, stories))
             print(f"{turn + 1}/{len(kinds)}: {kind}", file=sys.stderr)
         errors = Counter(repr(error) for job in jobs if (error := job.exception()))
         for text, count in errors.items():
@@ -192,8 +151,11 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=500, help="for each store")
     parser.add_argument("--faults", type=int, default=30, help="kills, or pauses of a replica")
     parser.add_argument("--restarts", type=int, default=2, help="of PostgreSQL")
+    parser.add_argument("--freezes", type=int, default=2, help="of PostgreSQL")
+    parser.add_argument("--full-disks", type=int, default=2, help="times that the disk is filled")
+    parser.add_argument("--disk", type=int, default=128, help="MiB of the tmpfs for the store")
     parser.add_argument("--replicas", type=int, default=3, help="on PostgreSQL")
-    parser.add_argument("--lease", type=float, default=2, help="seconds")
+    parser.add_argument("--lease", type=float, default=2, help="seconds; also --store-timeout")
     parser.add_argument("--timeout", type=float, default=600, help="seconds for each store")
     parser.add_argument("--keep", type=Path, help="a new folder in which to keep the logs")
     options = parser.parse_args()

@@ -34,6 +34,7 @@ class Story:
 class Fault:
     kind: str
     held: set[Attempt]  # What the server was running at that moment.
+    noticed: bool = False  # Of an outage: whether it turned every server's readiness off.
 
 
 @dataclass
@@ -99,13 +100,17 @@ def results_told(stories: list[Story], servers: list[Server]) -> dict[str, set[b
 def fault_figures(faults: list[Fault], logs: list[Attempts], query: Query) -> list[Figure]:
     jobs = {i: (int(e), int(c)) for i, e, c in query("SELECT id, epoch, crashes FROM jobs")}
     kinds = Counter(fault.kind for fault in faults)
-    aimed = [fault for fault in faults if fault.kind != "restart"]
+    aimed = [fault for fault in faults if fault.kind in ("kill", "pause")]
+    unnoticed = sum(not fault.noticed for fault in faults) - len(aimed)
     # A fault counts as a hit only if the database shows that the job had to be claimed again.
     hits = sum(any(jobs.get(i, (0, 0))[0] > n for i, n in fault.held) for fault in aimed)
     return [
         Figure("Kills", kinds["kill"]),
         Figure("Pauses past the lease", kinds["pause"]),
         Figure("Database restarts", kinds["restart"]),
+        Figure("Database freezes", kinds["freeze"]),
+        Figure("Full disks", kinds["full"]),
+        Figure.exactly("Outages through which a server stayed ready", unnoticed, 0),
         Figure("Kills and pauses that cut off a running job", hits, "most", 2 * hits > len(aimed)),
         Figure("Attempts lost with their worker", sum(lost for _, lost in jobs.values())),
         Figure("Late attempts dropped by the fence", sum(log.fenced for log in logs)),

@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import asyncio
 import json
-import re
 import resource
 import subprocess
 import sys
@@ -48,8 +47,7 @@ def time_lookups(server: Server, job: str, seconds: float) -> np.ndarray:
 
 
 def sample(server: Server) -> dict[str, float]:
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return metrics(server) | {"mib": int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024}
+    return metrics(server) | {"mib": server.memory_mib("VmRSS")}
 
 
 def server_figures(samples: list[dict[str, float]], watchers: int) -> list[Figure]:
