@@ -120,6 +120,9 @@ def send_all(sender: Sender, options: argparse.Namespace) -> tuple[Counter, Coun
             outcomes[call.result()] += 1
             if call.result() in FAULTS:
                 print(f"request {name}: {call.result()}", file=sys.stderr)
+                if sender.server.process.poll() is not None:
+                    pool.shutdown(cancel_futures=True)
+                    break
     return fronts, outcomes
 
 
