@@ -34,6 +34,12 @@ inline constexpr double kMarkerScatter = 0.1;
 inline constexpr double kArcForSlant = 0.7;
 inline constexpr double kSlantGain = 0.7;
 inline constexpr double kMostSlant = 0.34;
+// A point on a ring is in orbit if its areal velocity varies by less than this share of what its
+// angular velocity does. On an arm about the origin the two vary alike.
+inline constexpr double kOrbitSteadiness = 0.3;
+// A lone point moves in a plane if its z spans less than this share of its x. That changes its
+// distances by under a millionth, and whatever disturbs it rules so small a motion.
+inline constexpr double kFlatShare = 1e-3;
 // An accelerometer swings if its strongest axis has this correlation with the square of another.
 inline constexpr double kCentripetal = 0.6;
 // A would-be input only follows the motion if the state leaves less than this share of it.
@@ -256,6 +262,13 @@ inline constexpr double kBesideShare = 0.3;
 // second.
 inline constexpr double kUndetermined = 0.5;
 inline constexpr double kLooselyDetermined = 0.2;
+// A term that lies within the first number of its final standard errors of zero goes, if that
+// raises the misfit by less than the second share. Terms are chosen on the noise alone, while
+// those errors know of a rig's wander too.
+inline constexpr double kWeakTermDeviations = 6;
+inline constexpr double kWeakTermRise = 0.15;
+// A term of R that takes less than this share of the energy mends the integrator, not the law.
+inline constexpr double kFaintFriction = 1e-3;
 // Runs are fitted apart if that leaves at most this share of the forecasts' error.
 inline constexpr double kApartLeaves = 0.6;
 // A saved coefficient has moved beyond so many standard deviations. Among ten, that is a false

@@ -142,6 +142,12 @@ class Triage {
           AreAlike(channel, sheet_.channels[other]) &&
           own.reach < policy::kIdleShare * theirs.reach && !own.clean())
         return "idle: it barely moves";
+      const auto [axis, point] = channel.label.Axis();
+      const Channel& beside = sheet_.channels[other];
+      if (axis == 'z' && beside.label.Axis() == std::pair('x', point) &&
+          AreAlike(channel, beside) && !channel.label.NamesAngle() &&
+          own.reach < policy::kFlatShare * theirs.reach && sheet_.Open().size() == 3)
+        return "the motion lies in the plane of x and y";
     }
     const bool may_coast =
         channel.label.NamesPosition() || channel.label.NamesAngle() || swings < policy::kManySwings;

@@ -35,6 +35,11 @@ bool CountsRows(const Column& column) {
          ShareOfSteps(column.values, [](double step) { return step == 1; }) > 0.95;
 }
 
+bool StandsStill(const Column& column) {
+  return ShareOfSteps(column.values, [](double step) { return step != 0; }) * column.values.size() <
+         2;
+}
+
 bool RisesEvenly(const Series& values) {
   const double usual = TypicalStep(values);
   return usual > 0 &&
@@ -199,15 +204,18 @@ class LayoutFinder {
     } else if (options_.dt == 0 && named.empty()) {
       main = GuessClock();
     } else if (options_.dt == 0) {
-      // A column of numbers is finer than a date-time stamp beside it.
-      main = *std::ranges::min_element(named, {}, [&](size_t c) { return table_.columns[c].type; });
+      // A column of numbers is finer than a date-time stamp beside it, and a time than a date.
+      main = *std::ranges::min_element(named, {}, [&](size_t c) {
+        const Column& column = table_.columns[c];
+        return std::pair(StandsStill(column), column.type);
+      });
     }
     std::vector<size_t> clocks;
     if (main) clocks.push_back(*main);
     for (const size_t c : named) {
       if (c == main) continue;
       if (main && labels_[c].word == labels_[*main].word &&
-          table_.columns[c].type == table_.columns[*main].type &&
+          table_.columns[c].type == table_.columns[*main].type && !StandsStill(table_.columns[c]) &&
           (!Adjacent(c, clocks) || HasOwnColumn(c))) {
         clocks.push_back(c);
       } else {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "core/policy.h"
 #include "core/reading/angles.h"
@@ -41,6 +42,35 @@ void ForEachPoint(Sheet& sheet, Pair pair, std::optional<Pair> pivot, Visit visi
   }
 }
 
+// A nearly circular orbit speeds up and slows down as a pendulum that goes over the top does. But
+// it sweeps equal areas about the origin in equal times.
+bool IsOrbit(const Sheet& sheet, Pair pair, const Ring& ring) {
+  constexpr double kStretch = std::numbers::pi / 8;
+  Series areal, angular;
+  for (const SheetRun& run : sheet.runs) {
+    const Series &x = run.values[pair.first], &y = run.values[pair.second];
+    double area = 0, angle = 0, seconds = 0;
+    for (size_t i = 1; i < run.times.size(); ++i) {
+      if (std::isnan(x[i - 1] + y[i - 1] + x[i] + y[i] + run.times[i - 1] + run.times[i])) continue;
+      area += x[i - 1] * y[i] - x[i] * y[i - 1];
+      angle += std::remainder(ring.AngleOf(x[i], y[i], 1) - ring.AngleOf(x[i - 1], y[i - 1], 1),
+                              2 * std::numbers::pi);
+      seconds += run.times[i] - run.times[i - 1];
+      if (std::abs(angle) < kStretch) continue;
+      areal.push_back(std::exchange(area, 0) / seconds);
+      angular.push_back(std::exchange(angle, 0) / std::exchange(seconds, 0));
+    }
+    if (areal.size() * kStretch > std::numbers::pi) break;
+    areal.clear();
+    angular.clear();
+  }
+  const auto spread = [](const Series& rates) {
+    return StandardDeviation(rates) / std::abs(Mean(rates));
+  };
+  return !areal.empty() &&
+         spread(areal) < policy::kOrbitSteadiness * std::min(1.0, spread(angular));
+}
+
 std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
   const size_t rows = sheet.rows();
   Series xs, ys;
@@ -54,7 +84,7 @@ std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
   if (xs.size() < 100 && !marker) return std::nullopt;
   std::optional<Ring> ring = FitRing(xs, ys, marker);
   if (!ring && pivot && marker) ring = RingAbout(xs, ys, 0, 0);
-  if (!ring) return std::nullopt;
+  if (!ring || (!pivot && IsOrbit(sheet, pair, *ring))) return std::nullopt;
   return Arm{pair, pivot, *ring, Mean(ys) > ring->y + 0.2 * ring->radius ? 1.0 : -1.0};
 }
 

@@ -71,9 +71,13 @@ bool IsPolarOf(const Sheet& sheet, size_t x, size_t y, size_t c) {
 
 bool IsRateOf(const Sheet& sheet, size_t position, size_t rate) {
   const Label& label = sheet.channels[rate].label;
-  if (label.NamesPosition() || sheet.channels[rate].angle) return false;
+  // An ODE solver numbers the members of its state.
+  const bool numbered =
+      label.unit.empty() && label.Pattern() == sheet.channels[position].label.Pattern();
+  if ((label.NamesPosition() && !numbered) || sheet.channels[rate].angle) return false;
   const Line line = CompareWithRate(sheet, position, rate);
   const auto near = [&](double slope) { return std::abs(line.slope / slope - 1) < 0.1; };
+  if (label.NamesPosition()) return line.unexplained < 0.05 && near(1);
   const bool named = label.word == "v" || label.word == "w" || label.word.starts_with('d');
   return line.unexplained < (named ? 0.4 : 0.15) &&
          (named || near(1) || near(1 / sheet.channels[position].label.factor) || near(1e-3));

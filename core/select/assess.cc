@@ -94,6 +94,33 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   }
 }
 
+// The terms without the one of L that is least clear of zero, if that is doubtful.
+std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model& model) {
+  const auto deviations = [&](const Term& term) {
+    const bool optional = term.kind == TermKind::kLagrangian && !prior.Requires(term) &&
+                          !IsLinear({{}, {term}}) && term.standard_error > 0;
+    return optional ? std::abs(term.coefficient) / term.standard_error : INFINITY;
+  };
+  std::vector<Term> terms = model.terms;
+  const auto weakest = std::ranges::min_element(terms, {}, deviations);
+  if (!(deviations(*weakest) < policy::kWeakTermDeviations)) return std::nullopt;
+  terms.erase(weakest);
+  return terms;
+}
+
+void DropWeakTerms(const SearchContext& context, Assessment& assessment) {
+  while (const auto terms = WithoutWeakest(context.prior, assessment.model)) {
+    Assessment lean = AssessForm(context, Normalised(*terms, context.motion(), context.prior));
+    const double most = (1 + policy::kWeakTermRise) * assessment.choice.apart.misfit.total;
+    if (context.deadline.passed() || !(lean.choice.apart.misfit.total < most) ||
+        Judge(lean.evidence).verdict != Verdict::kLawFound)
+      return;
+    lean.choice.others = std::move(assessment.choice.others);
+    lean.choice.others.push_back(assessment.model);
+    assessment = std::move(lean);
+  }
+}
+
 }  // namespace
 
 Assessment Assess(const SearchContext& context, const Operators& operators,
@@ -104,9 +131,11 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
   const ShootingFit& best = assessment.choice.best();
   Evidence& evidence = assessment.evidence;
   InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },
-              [&] { Examine(context, assessment); },
-              [&] { WeighAgainstTheFront(context, front, best.model, evidence); }});
-  if (std::ranges::count(best.model.terms, TermKind::kForce, &Term::kind) == 0)
+              [&] { Examine(context, assessment); }});
+  if (Judge(evidence).verdict != Verdict::kNoLaw) DropWeakTerms(context, assessment);
+  const Model& model = assessment.choice.best().model;
+  WeighAgainstTheFront(context, front, model, evidence);
+  if (std::ranges::count(model.terms, TermKind::kForce, &Term::kind) == 0)
     evidence.amplitude = DescribeAmplitude(motion, evidence.forecasts.worst_coordinate);
   // Rivals cost fits of their own, and matter only to what would otherwise be a law.
   if (Judge(evidence).verdict == Verdict::kLawFound)

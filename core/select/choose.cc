@@ -132,11 +132,29 @@ class Chooser {
     if (ExtraCost(motion_, fit, chains, Gains::kAll) < 0) chains = std::move(fit);
   }
 
+  // Beside the friction on the same coordinates, as another's may be of any size.
+  bool IsFaintFriction(const Term& term, const Model& model) const {
+    if (term.kind != TermKind::kDissipation || context_.prior.Requires(term)) return false;
+    double own = 0, all = 0;
+    for (const ByVariable<double>& state : RecordedStates(motion_)) {
+      for (const Term& other : model.terms) {
+        if (other.kind != term.kind || CoordinatesIn(other.shape) != CoordinatesIn(term.shape))
+          continue;
+        const double loss = std::abs(
+            other.coefficient * Evaluate(other.shape, [&](Variable x) { return state.At(x); }));
+        all += loss;
+        own += other.SameShape(term) ? loss : 0;
+      }
+    }
+    return own < policy::kFaintFriction * all;
+  }
+
   // As a physicist would write it, with next to no change in the motion.
   void Tidy(ShootingFit& fit) const {
     std::vector<Term> terms = fit.model.terms;
     const bool straightened = std::erase_if(terms, [&](const Term& term) {
-                                return IsFaintBend(term) || IsFaintZero(motion_, term);
+                                return IsFaintBend(term) || IsFaintZero(motion_, term) ||
+                                       IsFaintFriction(term, fit.model);
                               }) > 0;
     const auto is_given = [&](const Term& t) {
       return t.kind == TermKind::kLagrangian && context_.prior.Requires(t);

@@ -1,14 +1,13 @@
 #include "server/grpc/grpc_front.h"
 
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/grpcpp.h>
-#include <grpcpp/health_check_service_interface.h>
 
 #include <list>
 
 #include "leastaction/v1/service.grpc.pb.h"
 #include "server/application.h"
 #include "server/grpc/raw_call.h"
+#include "server/grpc/standard_services.h"
 
 namespace leastaction::server {
 namespace {
@@ -60,21 +59,46 @@ class Handler final : public grpc::Service {
     });
     Add("UploadDataset", true, [this](RawCall& call) { UploadDataset(call); });
     Add("WatchJob", true, [this](RawCall& call) { WatchJob(call); });
+    AddOpen("/grpc.health.v1.Health/Check", false,
+            [&application](RawCall& call) { CheckHealth(application, call); });
+    AddOpen("/grpc.health.v1.Health/Watch", true,
+            [&application](RawCall& call) { WatchHealth(application, call); });
+    AddOpen("/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", true, Reflect);
   }
 
  private:
-  void Add(const char* method, bool lasts, const std::function<void(RawCall&)>& body) {
-    const auto serve = [=, this](Handler*, Context* context, RawCall::Wire* wire) {
-      return Run(*context, method, [&] {
-        RawCall call(*context, *wire, streams_, lasts);
-        body(call);
-      });
-    };
-    paths_.push_back(std::string("/") + v1::LeastActionService::service_full_name() + "/" + method);
+  using Body = std::function<void(RawCall&)>;
+
+  void Register(std::string path,
+                const std::function<grpc::Status(Handler*, Context*, RawCall::Wire*)>& serve) {
     AddMethod(new grpc::internal::RpcServiceMethod(
-        paths_.back().c_str(), grpc::internal::RpcMethod::BIDI_STREAMING,
+        paths_.emplace_back(std::move(path)).c_str(), grpc::internal::RpcMethod::BIDI_STREAMING,
         new grpc::internal::BidiStreamingHandler<Handler, grpc::ByteBuffer, grpc::ByteBuffer>(
             serve, this)));
+  }
+
+  void Add(const char* method, bool lasts, const Body& body) {
+    Register(std::string("/") + v1::LeastActionService::service_full_name() + "/" + method,
+             [=, this](Handler*, Context* context, RawCall::Wire* wire) {
+               return Run(*context, method, [&] {
+                 RawCall call(*context, *wire, streams_, lasts);
+                 body(call);
+               });
+             });
+  }
+
+  // One that needs no token, and is not counted.
+  void AddOpen(const char* path, bool lasts, const Body& body) {
+    Register(path, [=, this](Handler*, Context* context, RawCall::Wire* wire) {
+      Status status;
+      try {
+        RawCall call(*context, *wire, streams_, lasts);
+        body(call);
+      } catch (const std::exception&) {
+        status = CurrentStatus();
+      }
+      return grpc::Status(static_cast<grpc::StatusCode>(status.code), status.message);
+    });
   }
 
   template <typename Request, typename Response>
@@ -140,13 +164,10 @@ struct GrpcFront::Parts {
   Handler handler;
   std::unique_ptr<grpc::Server> server;
   std::string address;
-  std::optional<Ticker> health;
 };
 
 GrpcFront::GrpcFront(Application& application) : parts_(std::make_unique<Parts>(application)) {
   const Config& config = application.config();
-  grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   int port = 0;
   builder.AddListeningPort(config.listen, Credentials(config), &port);
@@ -170,17 +191,9 @@ GrpcFront::GrpcFront(Application& application) : parts_(std::make_unique<Parts>(
       config.listen.starts_with("unix:")
           ? config.listen
           : config.listen.substr(0, config.listen.rfind(':')) + ":" + std::to_string(port);
-  grpc::HealthCheckServiceInterface* health = parts_->server->GetHealthCheckService();
-  health->SetServingStatus(v1::LeastActionService::service_full_name(), true);
-  parts_->health.emplace(
-      std::chrono::milliseconds(100), [health, &application, was = true]() mutable {
-        if (const bool ready = application.ready(); std::exchange(was, ready) != ready)
-          health->SetServingStatus(ready);
-      });
 }
 
 GrpcFront::~GrpcFront() {
-  parts_->health.reset();
   parts_->server->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(2));
 }
 

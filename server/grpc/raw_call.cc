@@ -56,7 +56,7 @@ bool RawCall::Read(google::protobuf::Message& message) {
   if (!stream_.Await([&] { return wire_.Read(&buffer); })) {
     // A stream that broke off ends as quietly as a whole one. Only on a whole one can headers still
     // be sent.
-    wire_.SendInitialMetadata();
+    if (!has_written_) wire_.SendInitialMetadata();
     CheckClient();
     return false;
   }
@@ -69,6 +69,7 @@ bool RawCall::Read(google::protobuf::Message& message) {
 
 void RawCall::Write(const google::protobuf::Message& message) {
   grpc::ByteBuffer buffer;
+  has_written_ = true;
   bool owned = false;
   if (!grpc::SerializationTraits<google::protobuf::Message>::Serialize(message, &buffer, &owned)
            .ok())

@@ -36,6 +36,7 @@ class RawCall {
   grpc::ServerContext& context_;
   Wire& wire_;
   StreamGuard::Stream stream_;
+  bool has_written_ = false;
 };
 
 }  // namespace leastaction::server

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -17,6 +18,7 @@ using unpack::Part;
 
 std::string Listed(std::vector<std::string> names) {
   constexpr size_t kMostListed = 12;
+  names.erase(std::unique(names.begin(), names.end()), names.end());
   const size_t count = names.size();
   names.resize(std::min(count, kMostListed));
   for (std::string& name : names) name = Quote(name);
@@ -39,10 +41,14 @@ bool GoesBy(const Part& part, const std::string& word) {
 void KeepNamed(std::vector<Part>& parts, const std::string& sheet) {
   std::vector<std::string> names;
   for (const Part& part : parts) names.push_back(part.name);
+  // The tables of one sheet share its name and number.
+  names.erase(std::unique(names.begin(), names.end()), names.end());
   const std::string word = Lower(sheet);
   const std::vector<std::function<bool(const Part&)>> ways{
       [&](const Part& part) { return Lower(part.name) == word; },
-      [&](const Part& part) { return std::to_string(&part - parts.data() + 1) == word; },
+      [&](const Part& part) {
+        return std::to_string(std::ranges::find(names, part.name) - names.begin() + 1) == word;
+      },
       [&](const Part& part) { return GoesBy(part, word); }};
   for (const auto& is_meant : ways) {
     std::vector<Part> kept;
@@ -99,7 +105,10 @@ std::vector<Table> ReadPackedFile(std::string bytes, const std::string& name,
   std::exception_ptr fault;
   std::string fault_text;
   size_t fault_size = 0, largest = 0;
+  std::map<std::string, int> counts, seen;
+  for (const Part& part : parts) ++counts[part.name];
   for (Part& part : parts) {
+    if (counts[part.name] > 1) part.name += fmt::format(", table {}", ++seen[part.name]);
     const size_t size = part.fault.empty() ? part.text.size() : SIZE_MAX;
     try {
       tables.push_back(TableOf(part, name, options, config.limits, deadline));

@@ -27,9 +27,11 @@ std::unique_ptr<Backend> OpenBackend(const std::string& location, double timeout
       location.find("://") != std::string::npos ||
       (location.find(':') < location.rfind('@') && location.find('@') != std::string::npos);
   if (!exists && url) refuse("the scheme of this URL is not known");
-  if (!exists && Lower(location).find("password") < location.rfind('=') &&
-      location.find('=') != std::string::npos)
-    refuse("it has a password, but libpq cannot read it");
+  const size_t equals = location.find('=');
+  if (!exists && equals != std::string::npos &&
+      (IsPostgresKeywords(location.substr(0, equals) + "=x") ||
+       Lower(location).find("password") < location.rfind('=')))
+    refuse("it looks like libpq's keywords, but libpq cannot read it");
   return OpenSqlite(location);
 }
 

@@ -14,8 +14,9 @@ class Allowance {
 
   void Spend(size_t count, size_t bytes_each = 1) {
     if (bytes_each > 0 && count > left_ / bytes_each) {
-      throw LimitError("it inflates to more than the limit of " + std::to_string(most_) +
-                       " bytes for a file of its size; send the table itself, as text");
+      throw LimitError(
+          "it inflates to more than the limit of " + std::to_string(most_) +
+          " bytes for a file of its size (see --max-upload-bytes); send the table itself, as text");
     }
     left_ -= count * bytes_each;
   }

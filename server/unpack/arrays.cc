@@ -7,13 +7,13 @@
 
 #include "core/base/text.h"
 #include "core/reading/label.h"
+#include "server/unpack/blocks.h"
 
 namespace leastaction::unpack {
 namespace {
 
 using Numbers = Variables::Numbers;
 
-constexpr size_t kFewestRows = 12;
 constexpr size_t kMostVariables = 4000;
 constexpr size_t kWidest = 4000;
 
@@ -60,7 +60,7 @@ std::vector<Group> Grouped(const Variables& variables) {
   return groups;
 }
 
-// A scalar that says how the rows are spaced, as a line for the reader. The innermost comes last.
+// A scalar that says how the rows are spaced, as a line for the reader. The innermost wins.
 std::string Statements(const Variables& variables, const Group& group) {
   std::vector<std::pair<size_t, std::string>> lines;
   for (const Numbers& numbers : variables.numbers) {
@@ -80,7 +80,8 @@ std::string Statements(const Variables& variables, const Group& group) {
       return other.scope == numbers.scope && other.columns[0].size() >= kFewestRows;
     };
     if (!(rate || step) || (!own && std::ranges::any_of(variables.numbers, is_beside))) continue;
-    lines.emplace_back(own ? 1 + numbers.scope.size() : 0,
+    // Ts is a settling time too, so any other name comes before it.
+    lines.emplace_back(2 * (own ? 1 + numbers.scope.size() : 0) + (name != "ts"),
                        fmt::format("# {}:\t{}\n", rate ? "fs" : "dt", numbers.columns[0][0]));
   }
   return lines.empty() ? ""

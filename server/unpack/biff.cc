@@ -105,7 +105,8 @@ class Workbook {
     for (uint16_t type = 0; (type = records.Next()) != kEnd;) ReadGlobal(type, records);
     std::vector<Part> parts;
     for (const Sheet& sheet : sheets_)
-      parts.push_back(ReadSheet(sheet.start).Finish(sheet.name, "xls workbook", sheet.hidden));
+      std::ranges::move(ReadSheet(sheet.start).Finish(sheet.name, "xls workbook", sheet.hidden),
+                        std::back_inserter(parts));
     return parts;
   }
 

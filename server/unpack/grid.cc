@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <map>
-#include <span>
 #include <utility>
 
 #include "core/base/text.h"
@@ -14,13 +14,6 @@
 
 namespace leastaction::unpack {
 namespace {
-
-using Entry = Grid::Entry;
-using Row = std::span<const Entry>;
-
-// No run is shorter, so fewer rows are a summary or a list of settings.
-constexpr size_t kFewestRows = 12;
-constexpr size_t kMostHeaderRows = 3;
 
 // Only differences matter, so the workbook's epoch does not. A time of day or a duration gets a
 // recent date, which keeps its microseconds exact in the reader.
@@ -57,79 +50,20 @@ void MendDecimalCommas(std::vector<Entry>& entries) {
   }
 }
 
-std::vector<Row> RowsOf(const std::vector<Entry>& entries) {
-  std::vector<Row> rows;
-  for (auto begin = entries.begin(); begin != entries.end();) {
-    const auto end =
-        std::find_if(begin, entries.end(), [&](const Entry& e) { return e.row != begin->row; });
-    rows.emplace_back(std::exchange(begin, end), end);
-  }
-  return rows;
-}
-
-// By a column of the sheet, its place in the table.
-using Places = std::map<uint32_t, size_t>;
-
-Places TableColumns(const std::vector<Entry>& entries) {
-  std::map<uint32_t, std::pair<size_t, size_t>> counts;
-  size_t longest = 0;
+// Where a point marks thousands, an import makes 2966 of 2.966, and leaves 0.966 as text.
+bool HasLostItsPoints(const std::vector<Entry>& entries) {
+  std::map<uint32_t, std::array<size_t, 3>> counts;
   for (const Entry& entry : entries) {
-    auto& [values, filled] = counts[entry.column];
-    values += entry.value;
-    longest = std::max(longest, ++filled);
+    if (!entry.value) continue;
+    const std::string_view digits = std::string_view(entry.text).substr(entry.text[0] == '-');
+    const bool small = digits.size() == 5 && digits.starts_with("0.");
+    const bool large = digits.size() >= 4 && std::ranges::all_of(digits, IsDigit);
+    ++counts[entry.column][small ? 0 : large ? 1 : 2];
   }
-  Places places;
-  for (const auto& [column, count] : counts) {
-    if (count.first >= kFewestRows || 2 * count.second > longest)
-      places.emplace(column, places.size());
-  }
-  return places;
-}
-
-size_t CountValues(Row row, const Places& places) {
-  return std::ranges::count_if(
-      row, [&](const Entry& e) { return e.value && places.contains(e.column); });
-}
-
-// The rows from the first to the last stretch that is long enough for a run. A label to the left
-// of the table marks a row of its summary, such as "Mean".
-std::pair<size_t, size_t> DataRows(const std::vector<Row>& rows, const Places& places) {
-  size_t first = rows.size(), end = 0, stretch = 0, previous = 0;
-  for (size_t r = 0; r < rows.size(); ++r) {
-    if (CountValues(rows[r], places) == 0) continue;
-    // Some loggers leave every other row blank.
-    const uint32_t gap = rows[r][0].row - rows[previous][0].row;
-    const bool goes_on = stretch > 0 && r == previous + 1 &&
-                         (stretch == 1 || gap <= rows[previous][0].row - rows[previous - 1][0].row);
-    stretch = goes_on ? stretch + 1 : 1;
-    previous = r;
-    if (stretch < kFewestRows) continue;
-    first = std::min(first, r + 1 - stretch);
-    end = r + 1;
-  }
-  if (end == 0) return {0, rows.size()};
-  const auto is_labelled = [&](Row row) {
-    return !row[0].value && row[0].column < places.begin()->first;
-  };
-  while (end > first + kFewestRows && is_labelled(rows[end - 1])) --end;
-  return {first, end};
-}
-
-std::string Line(Row row, const Places& places) {
-  std::vector<std::string_view> cells(places.size());
-  for (const Entry& entry : row) {
-    if (places.contains(entry.column)) cells[places.at(entry.column)] = entry.text;
-  }
-  return std::ranges::all_of(cells, &std::string_view::empty)
-             ? ""
-             : fmt::to_string(fmt::join(cells, "\t"));
-}
-
-// It starts as a setting does, so that it is never taken for a header.
-std::string Comment(Row row) {
-  std::string line = "# above:\t";
-  for (const Entry& entry : row) line += entry.text + "\t";
-  return line;
+  return std::ranges::any_of(counts, [](const auto& column) {
+    const auto [small, large, other] = column.second;
+    return std::min(small, large) >= kFewestRows && other < small;
+  });
 }
 
 }  // namespace
@@ -185,34 +119,28 @@ void Grid::CountFormula(bool computed) {
   computed_ |= computed;
 }
 
-Part Grid::Finish(std::string name, std::string format, bool hidden) && {
-  Part part{.name = std::move(name), .format = std::move(format), .hidden = hidden};
+std::vector<Part> Grid::Finish(const std::string& name, const std::string& format, bool hidden) && {
+  std::vector<Part> parts(1);
   if (formulas_ >= kFewestRows && !computed_) {
-    part.fault = "its formulas have no stored values; open it in a spreadsheet program and save it";
-    return part;
+    parts[0].fault =
+        "its formulas have no stored values; open it in a spreadsheet program and save it";
+  } else if (HasLostItsPoints(entries_)) {
+    parts[0].fault =
+        "a column mixes fractions with thousands, as when decimal points are taken for marks of "
+        "thousands; send the file that it was imported from";
+  } else {
+    // In a lone column, "1,5" may be two cells of a delimited file.
+    const auto is_beside = [&](const Entry& e) { return e.column != entries_.back().column; };
+    if (std::cmp_greater(std::ranges::count_if(entries_, is_beside), kFewestRows))
+      MendDecimalCommas(entries_);
+    parts = TablesAmong(std::move(entries_), allowance_);
   }
-  std::ranges::stable_sort(entries_, {}, [](const Entry& e) { return std::pair(e.row, e.column); });
-  // One column of text is a delimited file that was opened with the wrong separator.
-  part.tabbed = TableColumns(entries_).size() > 1;
-  if (part.tabbed) MendDecimalCommas(entries_);
-  const Places places = TableColumns(entries_);
-  const std::vector<Row> rows = RowsOf(entries_);
-  const auto [first, end] = DataRows(rows, places);
-  size_t lines = 0;
-  for (size_t r = 0; r < end; ++r) {
-    std::string line = Line(rows[r], places);
-    const bool may_be_header = r + kMostHeaderRows >= first && !line.empty();
-    if (r < first && !may_be_header && CountValues(rows[r], places) < places.size())
-      line = Comment(rows[r]);
-    if (part.tabbed) std::ranges::replace(line, '"', '\'');
-    allowance_.Spend(line.size() + rows[r][0].row - lines);
-    part.text.append(rows[r][0].row - std::exchange(lines, rows[r][0].row), '\n') += line;
+  for (Part& part : parts) {
+    part.name = name;
+    part.format = format;
+    part.hidden = hidden;
   }
-  part.text += '\n';
-  const auto has_values = [&](Row row) { return CountValues(row, places) > 0; };
-  if (std::any_of(rows.begin() + end, rows.end(), has_values))
-    part.note = fmt::format("Left out the rows below row {}, as a summary.", lines + 1);
-  return part;
+  return parts;
 }
 
 }  // namespace leastaction::unpack

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "server/unpack/allowance.h"
+#include "server/unpack/blocks.h"
 #include "server/unpack/part.h"
 
 namespace leastaction::unpack {
@@ -24,15 +25,8 @@ class Grid {
   // `computed` says that it has a value other than nothing or zero.
   void CountFormula(bool computed);
 
-  // The table in it, with each row on the line of its number. Notes beside it and a summary below
-  // it are left out, and other lines above it become comments.
-  Part Finish(std::string name, std::string format, bool hidden) &&;
-
-  struct Entry {
-    uint32_t row = 0, column = 0;
-    bool value = false;  // A number or a time, rather than text.
-    std::string text;
-  };
+  // A part for each table in it, all under the sheet's name.
+  std::vector<Part> Finish(const std::string& name, const std::string& format, bool hidden) &&;
 
  private:
   void Add(size_t row, size_t column, bool value, std::string text);

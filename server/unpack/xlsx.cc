@@ -1,4 +1,5 @@
 // Office Open XML workbooks (ECMA-376), transitional and strict.
+#include <algorithm>
 #include <charconv>
 #include <filesystem>
 #include <map>
@@ -143,15 +144,16 @@ std::vector<Part> ReadXlsx(const Archive& archive, Allowance& allowance) {
   ParseXml(archive, "xl/workbook.xml", {[&](const Element& sheet) {
              const auto member = sheets.find(sheet.Attribute("id"));
              if (sheet.name != "sheet" || member == sheets.end()) return;
-             if (parts.size() == kMostSheets) throw LimitError("the workbook has too many sheets");
+             if (parts.size() >= kMostSheets) throw LimitError("the workbook has too many sheets");
              Grid grid(allowance);
              SheetReader reader(book, grid);
              ParseXml(archive, member->second,
                       {std::bind_front(&SheetReader::Open, &reader),
                        std::bind_front(&SheetReader::Close, &reader)});
              const bool hidden = Lower(sheet.Attribute("state")).ends_with("hidden");
-             parts.push_back(std::move(grid).Finish(std::string(sheet.Attribute("name")),
-                                                    "xlsx workbook", hidden));
+             std::ranges::move(std::move(grid).Finish(std::string(sheet.Attribute("name")),
+                                                      "xlsx workbook", hidden),
+                               std::back_inserter(parts));
            }});
   return parts;
 }

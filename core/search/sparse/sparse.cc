@@ -12,7 +12,9 @@
 #include "core/search/forces.h"
 #include "core/search/friction.h"
 #include "core/search/origin.h"
+#include "core/search/price.h"
 #include "core/search/sparse/dictionary.h"
+#include "core/search/sparse/pair_potentials.h"
 #include "core/search/weak_steps.h"
 
 namespace leastaction {
@@ -37,6 +39,7 @@ class SparseSearch {
   // Monomials need an origin. Zero is tried unless the motion is far from it, and then the
   // equilibrium of the best model if that has terms which a better origin would remove.
   std::vector<ColumnPtr> Run() {
+    if (std::vector<ColumnPtr> columns = SearchBodies(); !columns.empty()) return columns;
     Series origin, near_zero;
     for (const Scale& scale : motion_.scales) {
       origin.push_back(std::abs(scale.mean) > kFarFromZero * scale.position ? scale.mean : 0);
@@ -66,6 +69,32 @@ class SparseSearch {
     return BuildColumns(context_, terms, &cache_);
   }
 
+  // Returns their terms if these settle the search. For several bodies the dictionaries are large,
+  // and hold no distances.
+  std::vector<ColumnPtr> SearchBodies() {
+    std::vector<std::vector<Term>> families;
+    size_t most_bodies = 0;
+    for (const Bodies& bodies : FindBodies(motion_.coordinates)) {
+      std::ranges::move(PairPotentialFamilies(bodies), std::back_inserter(families));
+      most_bodies = std::max(most_bodies, bodies.size());
+    }
+    Front found(context_.form);
+    PruneFamilies(families, Dictionary(motion_, {}).Masses(), found);
+    if (found.empty() || found.Knee().loss > policy::kFarLoss ||
+        !Price(found.Knee().Terms()).exotic)
+      return {};
+    const bool settled = found.IsDownToNoise() || found.IsExact() ||
+                         (most_bodies > 1 && found.Knee().loss < policy::kNearLoss);
+    Merge(found, front_);
+    std::vector<ColumnPtr> columns;
+    for (size_t f = 0; f < families.size() && settled; ++f) {
+      for (const ColumnPtr& column : Columns(families[f])) {
+        if (std::ranges::count(columns, column) == 0) columns.push_back(column);
+      }
+    }
+    return columns;
+  }
+
   void SearchAgainAbout(const Series& origin) {
     Front other(context_.form);
     SearchAbout(origin, other);
@@ -84,8 +113,8 @@ class SparseSearch {
     }
   }
 
-  void PruneFamilies(const Dictionary& dictionary, Front& front) {
-    std::vector<std::vector<Term>> families = dictionary.Families();
+  void PruneFamilies(std::vector<std::vector<Term>> families, const std::vector<Term>& masses,
+                     Front& front) {
     std::vector<Front> fronts(families.size(), Front(context_.form));
     std::vector<size_t> largest_first(families.size());
     std::iota(largest_first.begin(), largest_first.end(), 0);
@@ -96,7 +125,7 @@ class SparseSearch {
       std::vector<Term>& terms = families[f];
       if (terms.empty()) return;
       if (std::ranges::none_of(terms, &Term::FeedsEnergy)) {
-        for (const Term& mass : dictionary.Masses()) terms.push_back(FrictionTerm(mass.shape));
+        for (const Term& mass : masses) terms.push_back(FrictionTerm(mass.shape));
       }
       if (terms.size() > kLargestFamily) return;
       std::ranges::copy(ForceTerms(motion_), std::back_inserter(terms));
@@ -126,7 +155,8 @@ class SparseSearch {
       throw LimitError(fmt::format("the smallest dictionary has {} terms, but the limit is {}",
                                    tiers[0].size(), limits_.dictionary_terms));
     }
-    InParallel({[&] { PruneFamilies(dictionary, front); }, [&] { tiers[1] = dictionary.Tier(1); }});
+    InParallel({[&] { PruneFamilies(dictionary.Families(), dictionary.Masses(), front); },
+                [&] { tiers[1] = dictionary.Tier(1); }});
     // With few coordinates the second tier is cheap enough to start with.
     const bool skip =
         motion_.size() <= 3 && !Settled(front, 0) && tiers[1].size() <= limits_.dictionary_terms;
