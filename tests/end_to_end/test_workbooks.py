@@ -29,6 +29,7 @@ from end_to_end.native import (
     unzipped,
     zipped,
 )
+from end_to_end.recordings import noisy, ring
 
 each_writer = pytest.mark.parametrize("write", [by_openpyxl, by_xlsxwriter, by_xlwt])
 ROWS = table()
@@ -67,6 +68,7 @@ LAYOUTS = {
     "turning points above": [*TURNS, [], [], *ROWS],
     "turning points below": [*ROWS, [], [], *TURNS],
     "a remark between early rows": [*ROWS[:6], ["let go"], *ROWS[6:]],
+    "a remark of two cells between rows": [*ROWS[:200], ["door", "opened"], *ROWS[200:]],
     "a remark in one row": beside(ROWS, [[]] * 200 + [['door opened, "bang"; see\nthe log']]),
     "a summary below": [*ROWS, [], ["Mean", 0.002], ["Largest", 1.0]],
     "a summary right below": [*ROWS, ["Mean", 0.002], ["Largest", 1.0]],
@@ -104,6 +106,13 @@ def test_the_table_is_found_on_its_sheet(layout, write, web):
 )
 def test_a_rate_above_the_table_is_its_clock(rate, write, web):
     answer = read(web, write({"Data": [rate, [], *([x] for _, x in ROWS)]}))
+    assert_runs(answer, X)
+    assert coordinate(answer) == ("x", "m")
+
+
+def test_a_rate_beside_the_table_is_its_clock(web):
+    rows = beside([[x] for _, x in ROWS], beside(GAP, [["Sample rate (Hz)", 25]]))
+    answer = read(web, by_openpyxl({"Data": rows}))
     assert_runs(answer, X)
     assert coordinate(answer) == ("x", "m")
 
@@ -211,6 +220,12 @@ def test_an_absent_cell_does_not_shift_its_row(write, web):
     assert_runs(read(web, write({"Data": rows})), X, lost=len(ERRORS))
 
 
+@pytest.mark.parametrize("missing", ["NaN", "n/a"])
+def test_a_row_of_missing_values_does_not_end_the_table(missing, web):
+    rows = [*ROWS[:200], [missing, missing], *ROWS[201:]]
+    assert_runs(read(web, by_openpyxl({"Data": rows})), X, lost=1)
+
+
 @pytest.mark.parametrize("inline", [False, True], ids=["shared", "inline"])
 def test_a_header_in_rich_text_is_joined(inline, web):
     def write_all(book):
@@ -247,6 +262,15 @@ def test_merged_titles_name_runs_that_stand_side_by_side(web):
 @each_writer
 def test_like_tables_side_by_side_are_runs(write, web):
     assert_runs(read(web, write({"Data": beside(ROWS, beside(GAP, table(X2)))})), X, X2)
+
+
+@pytest.mark.parametrize("own_clock", [False, True])
+def test_an_empty_column_does_not_part_two_coupled_bodies(own_clock, web):
+    fast = noisy(0.6 * ring(T, stiffness=20), seed=5)
+    second = [row if own_clock else row[1:] for row in table(X - fast, T, ["t (s)", "b (m)"])]
+    rows = beside(table(X + fast, T, ["t (s)", "a (m)"]), beside(GAP, second))
+    reading = read(web, by_openpyxl({"Data": rows}))["reading"]
+    assert (reading["runCount"], [c["name"] for c in reading["coordinates"]]) == (1, ["a", "b"])
 
 
 @each_writer
