@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "client/entry.h"
+#include "client/render_arm.h"
 #include "client/render_law.h"
 #include "client/render_reading.h"
 #include "client/text.h"
@@ -28,6 +29,8 @@ std::string Evidence(const v1::Result& result) {
                                  Shortened(r.coordinate(), result.model()), r.min_position(),
                                  r.max_position(), r.min_velocity(), r.max_velocity()));
   }
+  const std::string covers = Entry("Covers", fmt::to_string(fmt::join(ranges, "; ")));
+  if (result.has_torques()) return RenderTorques(result.torques(), "held-out ") + covers;
   if (errors.empty()) return "";
   std::string out =
       Entry("Forecast", fmt::format("held-out RMS error over {:.3g} s: {}",
@@ -40,7 +43,7 @@ std::string Evidence(const v1::Result& result) {
                                               : "{:.3g} s"),
                              validation.horizon_seconds()));
   }
-  return out + Entry("Covers", fmt::to_string(fmt::join(ranges, "; ")));
+  return out + covers;
 }
 
 std::string Derived(const v1::Result& result) {
@@ -53,6 +56,7 @@ std::string Derived(const v1::Result& result) {
   const char* label = "Front";
   for (const v1::FrontMember& member : result.front()) {
     const v1::Model& model = member.model();
+    if (!model.joints().empty()) continue;
     out += Entry(std::exchange(label, ""),
                  fmt::format("size {}{}, error {:.2g}: L = {}{}", member.size(),
                              member.chosen() ? " (chosen)" : "", member.error(),

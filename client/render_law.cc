@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "client/entry.h"
+#include "client/render_arm.h"
 #include "client/text.h"
 
 namespace leastaction::client {
@@ -77,6 +78,13 @@ std::string Legend(const v1::Model& model, bool details) {
     out += Entry("Sensor", fmt::format("'{}' shows {}", sensor.header(),
                                        ReadableFormula(sensor.formula(), model)));
   return out;
+}
+
+std::string Efforts(const v1::Model& model) {
+  std::vector<std::string> forces;
+  for (const v1::Formula& force : model.force_formulas())
+    forces.push_back(ReadableFormula(force, model));
+  return Entry("Driven by", fmt::to_string(fmt::join(forces, ", ")));
 }
 
 // What the law means near its rest.
@@ -206,7 +214,14 @@ std::string ReadableFormula(const v1::Formula& formula, const v1::Model& model) 
 }
 
 std::string RenderLaw(const v1::Result& result, bool details) {
-  std::string out = Sums(result.model());
+  const bool arm = !result.model().joints().empty();
+  std::string out = arm ? RenderArm(result.model()) : "";
+  if (!arm || details) out += (arm ? "\n" : "") + Sums(result.model());
+  for (const v1::Definition& part : result.model().definitions()) {
+    if (!arm || details)
+      out += Entry("Where", part.name() + " = " + ReadableFormula(part.formula(), result.model()));
+  }
+  if (arm && !details) return out + Efforts(result.model());
   for (const v1::InnerConstant& constant : result.model().constants())
     out += Entry("Constant", WithError(std::abs(constant.value()), constant.standard_error()));
   return out + Legend(result.model(), details) + Oscillations(result) + RunTable(result);

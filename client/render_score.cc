@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "client/entry.h"
+#include "client/render_arm.h"
 #include "client/render_law.h"
 #include "client/render_reading.h"
 #include "client/text.h"
@@ -24,6 +25,7 @@ std::string RenderScore(const v1::ScoreModelResponse& score) {
   std::string out = Entry("Law", Upper(EnumWords(v1::Standing_Name(score.standing()))) + ". " +
                                      Shortened(score.reason(), names));
   for (const v1::Shift& shift : score.shifts()) {
+    if (score.has_torques() && !shift.moved()) continue;  // An arm has some seventy.
     out += Entry(shift.moved() ? "Moved" : "Same",
                  fmt::format("{} {}: saved {}, now {}, {:+.1f} standard errors", shift.part(),
                              ReadableFormula(shift.term(), names),
@@ -31,6 +33,8 @@ std::string RenderScore(const v1::ScoreModelResponse& score) {
                              Measured(shift.measured(), shift.standard_error()),
                              std::round(10 * shift.deviations()) / 10 + 0.0));
   }
+  if (score.has_torques())
+    return out + RenderTorques(score.torques(), "") + BriefReading(score.reading());
   if (score.has_validation())
     out += Entry("Forecast",
                  fmt::format("RMS error over {:.3g} s: {}", score.validation().forecast_seconds(),

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <memory>
 
+#include "core/arm/law.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/motion/thin.h"
 #include "core/policy.h"
 #include "core/reading/inputs.h"
+#include "core/reading/joints.h"
+#include "core/reading/propose.h"
 #include "core/reading/zeros.h"
 #include "core/select/attempt.h"
 #include "core/select/reconsider.h"
@@ -20,6 +23,14 @@ constexpr int kMostReadings = 4;
 constexpr size_t kMostRunsApart = 64;
 constexpr size_t kMostRowsKept =
     500'000;  // A longer recording gets one reading, and is not copied.
+
+// A chain knows nothing of the user's terms or restrictions.
+bool AllowsArms(const Options& options) {
+  const PriorOptions& prior = options.prior;
+  return (options.search == Search::kAuto || options.search == Search::kSparse) &&
+         !options.as_published && options.operators.empty() && !prior.frictionless &&
+         prior.extra_terms.empty() && prior.required_terms.empty() && prior.fixed_terms.empty();
+}
 
 // What came of one reading.
 struct Outcome {
@@ -49,7 +60,38 @@ class Discovery {
   Discovery(const Options& options, const ProgressCallback& progress, const Deadline& deadline)
       : options_(options), reporter_(progress), deadline_(deadline) {}
 
+  // With two joints the dictionary holds an arm's terms, and gives a shorter law. With three it
+  // holds those of rigs that a chain only imitates.
   Result Run(Recording recording) {
+    constexpr size_t kMostInDictionary = 3;
+    if (!AllowsArms(options_) || !MayBeAnArm(recording)) return RunSearches(std::move(recording));
+    const size_t joints = recording.coordinates.size();
+    std::optional<Result> of_arm, of_terms;
+    const auto verdict = [](const std::optional<Result>& result) {
+      return result ? result->judgement.verdict : Verdict::kNoLaw;
+    };
+    if (joints == 2) of_terms = RunSearches(recording);
+    if (verdict(of_terms) != Verdict::kLawFound && !(of_terms && deadline_.passed()))
+      of_arm = arm::FindLaw(recording, reporter_, deadline_);
+    const bool settled = of_arm && (verdict(of_arm) == Verdict::kLawFound || deadline_.passed() ||
+                                    joints > kMostInDictionary);
+    if (!of_terms && !settled) of_terms = RunSearches(Sketched(std::move(recording)));
+    // A forecast vouches for more than torques do.
+    if (of_terms && (!of_arm || verdict(of_terms) <= verdict(of_arm))) return std::move(*of_terms);
+    NoteStop(*of_arm);
+    return std::move(*of_arm);
+  }
+
+ private:
+  // What Interpret leaves undone for an arm.
+  static Recording Sketched(Recording recording) {
+    if (recording.open_coordinates) ScreenInputs(recording);
+    WeighInputs(recording);
+    if (recording.coordinates[0].force.empty()) ProposeFromSketch(recording);
+    return recording;
+  }
+
+  Result RunSearches(Recording recording) {
     if (options_.as_published) {
       while (!recording.inputs.empty())
         LeaveOutInput(recording, 0, "the paper's score has no forces");
@@ -86,7 +128,6 @@ class Discovery {
     return Conclude(std::move(best), recording, Describe(recording));
   }
 
- private:
   // Without the samples.
   static Recording Outline(const Recording& recording) {
     Recording outline{.coordinates = recording.coordinates, .inputs = recording.inputs};
@@ -144,6 +185,11 @@ class Discovery {
           std::ranges::count(result.model->inputs, input.name, &Input::name) == 0)
         Reassign(result.reading.report, input.name, Role::kLeftOut, "the law does without it");
     }
+    NoteStop(result);
+    return result;
+  }
+
+  void NoteStop(Result& result) const {
     if (deadline_.passed() || result.stop_reason != StopReason::kFinished) {
       result.stop_reason = deadline_.cancelled() ? StopReason::kCancelled : StopReason::kTimeLimit;
       result.notes.emplace_back(
@@ -151,7 +197,6 @@ class Discovery {
               ? "The fit was cancelled; this is the best model so far."
               : "The time limit cut the fit short; this is the best model so far.");
     }
-    return result;
   }
 
   const Options& options_;

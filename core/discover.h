@@ -77,6 +77,7 @@ struct Result {
   SmallOscillations oscillations;  // Empty for a model that was not refined, or is no law at all.
   std::vector<RunLaw> runs;  // Where they differ in L, R or Q. The model is then the first one's.
   Reading reading;           // The one that the fit confirmed, whose coordinates are the model's.
+  TorqueFit torques;         // Held out. They take the place of the validation and the forecast.
 };
 
 // Throws InputError where an option or the recording cannot be used. Thread-safe.

@@ -262,11 +262,9 @@ inline constexpr double kBesideShare = 0.3;
 // second.
 inline constexpr double kUndetermined = 0.5;
 inline constexpr double kLooselyDetermined = 0.2;
-// A term that lies within the first number of its final standard errors of zero goes, if that
-// raises the misfit by less than the second share. Terms are chosen on the noise alone, while
-// those errors know of a rig's wander too.
+// A nonlinear term within so many of its final standard errors of zero goes, if the rest is a law.
+// Terms are chosen on the noise alone, while those errors know of a rig's wander too.
 inline constexpr double kWeakTermDeviations = 6;
-inline constexpr double kWeakTermRise = 0.15;
 // A term of R that takes less than this share of the energy mends the integrator, not the law.
 inline constexpr double kFaintFriction = 1e-3;
 // Runs are fitted apart if that leaves at most this share of the forecasts' error.
@@ -280,5 +278,31 @@ inline constexpr double kNarrowShare = 0.05;
 inline constexpr double kSmallSwing = 0.3;
 // Amplitudes that differ by less than this share are steady.
 inline constexpr double kSteadyAmplitude = 0.1;
+
+// ---- Arms
+
+// The fall in χ² that one more number must buy: an angle that is no quarter turn, a length, an
+// inertial parameter, and a term of a drive. Dearer inertial parameters forecast real arms worse.
+inline constexpr double kArmAnglePrice = 16;
+inline constexpr double kArmLengthPrice = 4;
+inline constexpr double kArmBodyPrice = 1;
+inline constexpr double kArmDrivePrice = 9;
+// And a base on a wall, which would otherwise stand in for a counterweight.
+inline constexpr double kArmWallPrice = 16;
+// Chains within this χ² of the best are rivals.
+inline constexpr double kArmRivalMargin = 9;
+// A joint's held-out torque error is noise up to the first times the noise in its band, or the
+// second share of its torque.
+inline constexpr double kTorqueNoiseMargin = 1.5;
+inline constexpr double kNegligibleTorque = 0.01;
+// From this share of the torques' variation on, there is no law. Real arms leave 0.06 to 0.2.
+inline constexpr double kLawlessTorque = 0.4;
+// A joint is too little excited if its inertia is known to no better than the first share, or its
+// rate has the second correlation with another's.
+inline constexpr double kDoubtfulInertia = 1.0 / 3;
+inline constexpr double kAlikeJoints = 0.98;
+// A saved parameter has moved beyond so many standard deviations. Among 70, that is a false alarm
+// once in 2000.
+inline constexpr double kMovedArmDeviations = 4.5;
 
 }  // namespace leastaction::policy

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/arm/law.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/estimate/unpublish.h"
@@ -132,13 +133,13 @@ void Decide(const Model& model, const Judgement& refitted, Score& score) {
   });
   const bool moved = most != score.shifts.end() && most->moved;
   score.standing = moved ? Standing::kChanged : Standing::kHolds;
-  const std::vector<std::string> inputs = NamesOf(model.inputs);
+  const std::vector<std::string> inputs = NamesOf(model.inputs), parts = NamesOf(model.definitions);
   score.reason =
       !moved ? "No coefficient has moved beyond its error."
              : fmt::format("The {} {} has moved from {:.5g} to {:.5g}, by {:.1f} standard errors.",
                            most->inner ? "constant in" : "coefficient of",
                            Print(most->term.shape, NamesOf(model.coordinates),
-                                 {.digits = 4, .inputs = inputs}),
+                                 {.digits = 4, .inputs = inputs, .definitions = parts}),
                            most->saved, most->measured, std::abs(most->deviations()));
   if (refitted.verdict == Verdict::kApproximate)
     score.reason += " With new numbers the form is only approximate here. " + refitted.reason;
@@ -147,6 +148,9 @@ void Decide(const Model& model, const Judgement& refitted, Score& score) {
 }  // namespace
 
 ColumnOptions OptionsFor(const Model& model, ColumnOptions options, bool strictly) {
+  // An arm's log has more columns than its joints', and they are not told apart once some are
+  // named.
+  strictly |= !model.definitions.empty();
   const bool forces = options.forces.empty(), inputs = options.inputs.empty(),
              coordinates = options.coordinates.empty();
   for (const Coordinate& coordinate : model.coordinates) {
@@ -164,7 +168,15 @@ ColumnOptions OptionsFor(const Model& model, ColumnOptions options, bool strictl
 Score ScoreModel(const Model& model, Recording recording, const Deadline& deadline) {
   CheckRecording(recording);
   Score score{.reading = Describe(recording)};
-  const Motion motion = PrepareMotion(Matched(model, std::move(recording)));
+  recording = Matched(model, std::move(recording));
+  if (!model.definitions.empty()) {
+    arm::ScoreTorques(model, recording, deadline, score);
+    const bool holds = score.standing == Standing::kHolds;
+    Decide(model, {holds ? Verdict::kLawFound : Verdict::kNoLaw, "Its torques are another arm's."},
+           score);
+    return score;
+  }
+  const Motion motion = PrepareMotion(std::move(recording));
   Model saved = WithOwnPhases(motion, AsTerms(model, motion), deadline);
   AddForecasts(motion, saved, deadline, score);
   // Friction that has appeared is a change too.

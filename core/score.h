@@ -36,6 +36,7 @@ struct Score {
   std::vector<Trace> traces;
   std::vector<Shift> shifts;
   Reading reading;
+  TorqueFit torques;  // They take the place of the forecasts and the free runs.
 };
 
 // Fills in what the options leave open, so that a file is read as the model's own was. Where that

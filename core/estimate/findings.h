@@ -55,6 +55,20 @@ struct LongForecast {
   std::vector<Decay> decays;
 };
 
+// The torques of an arm beside its model's, both filtered to the band of the motion. An arm that
+// feedback holds up would fall in a forecast.
+struct TorqueFit {
+  struct Joint {
+    double error = 0;  // RMS, in the unit of its column.
+    double relative_error = 0;
+    Series measured, model;  // Thinned for drawing.
+  };
+
+  double relative_error = 0;  // The norm of all errors over that of all torques.
+  Series times;               // Runs follow one another.
+  std::vector<Joint> joints;  // Empty for all but arms.
+};
+
 // A model on the front of size against error.
 struct Candidate {
   Model model;

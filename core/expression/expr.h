@@ -38,17 +38,26 @@ enum class Quantity : uint8_t {
   kForce,  // Measured, on that coordinate.
   kInput,  // Measured, and acting as the model's forces say.
   kTime,
+  kDefinition,  // A part of L with a name of its own; see Model::definitions.
   kParameter,
 };
 
+inline constexpr int kMaxDefinitions = 256;
+
 struct Variable {
   Quantity quantity = Quantity::kPosition;
-  int coordinate = 0;  // Or the number of the input or parameter.
+  int coordinate = 0;  // Or the number of the input, definition or parameter.
 
-  int id() const { return static_cast<int>(quantity) * 64 + coordinate; }
+  int id() const { return FirstId(quantity) + coordinate; }
   static Variable FromId(int id) {
-    const int quantity = std::min(id / 64, static_cast<int>(Quantity::kParameter));
-    return {static_cast<Quantity>(quantity), id - 64 * quantity};
+    const Quantity quantity = id >= FirstId(Quantity::kParameter)
+                                  ? Quantity::kParameter
+                                  : std::min(static_cast<Quantity>(id / 64), Quantity::kDefinition);
+    return {quantity, id - FirstId(quantity)};
+  }
+  static constexpr int FirstId(Quantity quantity) {
+    return 64 * static_cast<int>(quantity) +
+           (quantity == Quantity::kParameter ? kMaxDefinitions : 0);
   }
   bool operator==(const Variable&) const = default;
 };

@@ -28,8 +28,9 @@ constexpr double kLargestExponent = 1000;
 class Parser {
  public:
   Parser(std::string_view text, std::span<const std::string> names, const Limits& limits,
-         std::optional<std::span<const std::string>> inputs = std::nullopt)
-      : text_(text), names_(names), inputs_(inputs), limits_(limits) {}
+         std::optional<std::span<const std::string>> inputs = std::nullopt,
+         std::span<const std::string> definitions = {})
+      : text_(text), names_(names), definitions_(definitions), inputs_(inputs), limits_(limits) {}
 
   Expr Whole() {
     Expr expr = ReadSum();
@@ -152,6 +153,9 @@ class Parser {
       if (word == names_[i]) return Position(i);
       if (word == names_[i] + "_dot") return Velocity(i);
     }
+    for (int k = 0; k < std::ssize(definitions_); ++k) {
+      if (word == definitions_[k]) return Expr(Variable{Quantity::kDefinition, k});
+    }
     if (const std::optional<Expr> signal = SignalNamed(word)) return *signal;
     if (word == "pi") return std::numbers::pi;
     if (word == "sqrt") return Sqrt(ReadBracketed());
@@ -164,7 +168,7 @@ class Parser {
   }
 
   std::string_view text_;
-  std::span<const std::string> names_;
+  std::span<const std::string> names_, definitions_;
   std::optional<std::span<const std::string>> inputs_;  // Only in a force.
   const Limits& limits_;
   size_t at_ = 0;
@@ -176,6 +180,11 @@ class Parser {
 
 Expr Parse(std::string_view text, std::span<const std::string> names, const Limits& limits) {
   return Parser(text, names, limits).Whole();
+}
+
+Expr ParseWithDefinitions(std::string_view text, std::span<const std::string> names,
+                          std::span<const std::string> definitions, const Limits& limits) {
+  return Parser(text, names, limits, std::nullopt, definitions).Whole();
 }
 
 Expr ParseForce(std::string_view text, std::span<const std::string> names,

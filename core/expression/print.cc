@@ -74,6 +74,11 @@ class Printer {
   std::string Name(Variable variable) const {
     if (variable.quantity == Quantity::kTime) return "t";
     if (variable.quantity == Quantity::kParameter) return fmt::format("p{}", variable.coordinate);
+    if (variable.quantity == Quantity::kDefinition) {
+      const std::string& name = options_.definitions[variable.coordinate];
+      const auto [stem, index] = LatexStemAndIndex(name);
+      return latex_ ? stem + "_{" + index + "}" : name;
+    }
     const bool input = variable.quantity == Quantity::kInput;
     if (input && variable.coordinate >= std::ssize(options_.inputs))
       return fmt::format("u{}", variable.coordinate + 1);

@@ -15,6 +15,7 @@ struct PrintOptions {
   Notation notation = Notation::kSympy;
   int digits = 0;  // Significant digits; zero prints numbers so that they read back exactly.
   std::span<const std::string> inputs;  // The names of the inputs.
+  std::span<const std::string> definitions;
 };
 
 // `names` are those of the coordinates: x gives x, x_dot, x_ddot and, for its force, u_x.

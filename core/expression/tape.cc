@@ -39,6 +39,7 @@ Tape::Value Tape::Constant(double value) {
 }
 
 Tape::Value Tape::Input(Variable variable) {
+  if (variable.quantity == Quantity::kDefinition) return definitions_.at(variable.coordinate);
   return Intern({.code = Code::kInput, .constant = static_cast<double>(variable.id())});
 }
 

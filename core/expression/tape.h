@@ -32,6 +32,8 @@ class Tape {
   Value Power(Value base, double exponent);
 
   Value Insert(const Expr& expr);
+  // Gives the next definition its meaning in all that is inserted later.
+  void Define(const Expr& expr) { definitions_.push_back(Insert(expr)); }
 
   Value Derivative(Value of, Variable by);
 
@@ -60,6 +62,7 @@ class Tape {
   Value ChainRule(Value of, Value left_rate, Value right_rate);
 
   std::vector<Entry> entries_;
+  std::vector<Value> definitions_;
   std::vector<Value> buckets_;  // Open addressing into entries_.
   // Known derivatives: for each input that was asked for, by value.
   std::vector<std::pair<Value, std::vector<Value>>> rates_;

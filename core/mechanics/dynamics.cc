@@ -22,6 +22,7 @@ void Factorise(Tape& tape, std::vector<Dynamics::Values>& matrix) {
 Dynamics::Dynamics(Tape& tape, const Rig& rig) {
   const Model& model = rig.model();
   const int n = model.size();
+  for (const Definition& definition : model.definitions) tape.Define(definition.expression);
   Tape::Value lagrangian = Tape::kZero;
   Tape::Value dissipation = Tape::kZero;
   Tape::Value work = Tape::kZero;

@@ -24,6 +24,7 @@ struct Dynamics {
   static void Rub(Tape& tape, const DryContact& contact, Tape::Value grip, Values& forces);
 
   Tape::Value Mass(size_t i) const { return mass_[i][i]; }
+  Tape::Value Mass(size_t i, size_t j) const { return mass_[std::max(i, j)][std::min(i, j)]; }
   // All are positive where M is positive definite.
   Values InversePivots() const;
 

@@ -2,12 +2,23 @@
 
 #include <algorithm>
 
+#include "core/base/error.h"
 #include "core/expression/symbols.h"
 #include "core/mechanics/euler_lagrange.h"
 
 namespace leastaction {
 
+namespace {
+
+void RefuseDefinitions(const Model& model) {
+  if (!model.definitions.empty())
+    throw LimitError("the equations of a model with definitions are too long to write out");
+}
+
+}  // namespace
+
 Equations DeriveEquations(const Model& model) {
+  RefuseDefinitions(model);
   Symbols symbols;
   const EulerLagrange derived(symbols, model.size(), model.Total(TermKind::kLagrangian),
                               model.Total(TermKind::kDissipation));
@@ -40,6 +51,7 @@ std::vector<std::string> PrintEquations(const Equations& equations,
 }
 
 std::vector<Conserved> ConservedQuantities(const Model& model) {
+  RefuseDefinitions(model);
   Symbols symbols;
   const EulerLagrange derived(symbols, model.size(), model.Total(TermKind::kLagrangian), Expr());
   std::vector<Conserved> conserved{{"energy", derived.Energy()}};

@@ -1,4 +1,4 @@
-// What follows from a model on paper.
+// What follows from a model on paper. All throw LimitError for a model with definitions.
 #pragma once
 
 #include <string>

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/mechanics/equations.h"
+#include "core/mechanics/listing.h"
 #include "core/reading/identifier.h"
 
 namespace leastaction {
@@ -38,7 +39,7 @@ def sign(x):
 
 
 def _mass_and_force({arguments}):
-    return (
+{statements}    return (
         [
 {mass}        ],
         [
@@ -50,6 +51,12 @@ def accelerations(q, v, u=(0.0,) * len(NAMES), t=0.0, inputs=(0.0,) * len(INPUTS
     """Solves M a = force at positions q, velocities v, applied forces u and delayed inputs."""
     mass, force = _mass_and_force(*q, *v, *u, *inputs, t)
     return np.linalg.solve(np.array(mass, float), np.array(force, float))
+
+
+def inverse_dynamics(q, v, a, t=0.0):
+    """The forces, one on each coordinate, that give the accelerations a where no input acts."""
+    mass, force = _mass_and_force(*q, *v, *(0.0,) * (len(NAMES) + len(INPUTS)), t)
+    return np.array(mass, float) @ np.array(a, float) - np.array(force, float)
 
 
 def simulate(q, v, times, u=lambda t: (0.0,) * len(NAMES), inputs=lambda t: (0.0,) * len(INPUTS)):
@@ -98,15 +105,32 @@ constexpr const char* kC =
 
 static inline double sign(double x) {{ return (x > 0) - (x < 0); }}
 
+/* Each row of m gets one of the mass matrix, and then the force. */
+static void leastaction_equations(double t, const double *q, const double *v, const double *u,
+                                  const double *w, double m[][LEASTACTION_COORDINATES + 1]) {{
+{variables}{rows}  (void)t, (void)u, (void)w;
+}}
+
+/* Writes to f the forces, one on each coordinate, that give the accelerations a where no input
+ * acts. */
+void leastaction_inverse_dynamics(double t, const double *q, const double *v, const double *a,
+                                  double *f) {{
+  enum {{ n = LEASTACTION_COORDINATES }};
+  double m[n][n + 1];
+  leastaction_equations(t, q, v, 0, 0, m);
+  for (int i = 0; i < n; ++i) {{
+    f[i] = -m[i][n];
+    for (int j = 0; j < n; ++j) f[i] += m[i][j] * a[j];
+  }}
+}}
+
 /* Writes the accelerations to a, from the time t, positions q, velocities v, applied forces u (or
  * null) and inputs w (or null). Each input is the one measured at t less its delay. */
 void leastaction_driven_accelerations(double t, const double *q, const double *v, const double *u,
                                       const double *w, double *a) {{
   enum {{ n = LEASTACTION_COORDINATES }};
-{variables}  /* Each row is one of the mass matrix, then the force. */
-  double m[n][n + 1] = {{
-{rows}  }};
-  (void)t, (void)u, (void)w;
+  double m[n][n + 1];
+  leastaction_equations(t, q, v, u, w, m);
   for (int k = 0; k < n; ++k)
     for (int i = k + 1; i < n; ++i)
       for (int j = n; j >= k; --j) m[i][j] -= m[i][k] / m[k][k] * m[k][j];
@@ -146,6 +170,25 @@ std::string Forces(const Model& model) {
          "]";
 }
 
+// "name = expression" for each.
+std::vector<std::string> Definitions(const Model& model, PrintOptions options = {}) {
+  const std::vector<std::string> parts = NamesOf(model.definitions),
+                                 names = NamesOf(model.coordinates);
+  options.definitions = parts;
+  std::vector<std::string> lines;
+  for (int k = 0; k < std::ssize(parts); ++k) {
+    lines.push_back(Print(Expr(Variable{Quantity::kDefinition, k}), names, options) + " = " +
+                    Print(model.definitions[k].expression, names, options));
+  }
+  return lines;
+}
+
+std::string Lines(const std::vector<std::string>& lines, const char* margin, const char* end = "") {
+  std::string text;
+  for (const std::string& line : lines) text += margin + line + end + "\n";
+  return text;
+}
+
 // A header is a stranger's text, so it is spelled out as an identifier.
 std::string Remarks(const Model& model, const char* margin) {
   std::string text;
@@ -181,6 +224,7 @@ std::string ExportSympy(const Model& model) {
                      symbols(Variables(model, {Quantity::kPosition, Quantity::kVelocity}));
   const bool forced = !model.forces.empty();
   if (forced) text += symbols(Variables(model, {Quantity::kForce}) + ", " + TimeAndInputs(model));
+  text += Lines(Definitions(model), "");
   // In one statement, since a symbol may be named L, R or Q.
   return text +
          fmt::format("L, R{} = (\n    {},\n    {},\n{})\n", forced ? ", Q" : "",
@@ -194,7 +238,9 @@ std::string ExportLatex(const Model& model) {
   std::vector<std::string> lines{"L = " + model.Text(TermKind::kLagrangian, options)};
   if (const std::string loss = model.Text(TermKind::kDissipation, options); loss != "0")
     lines.push_back("R = " + loss);
-  std::ranges::copy(PrintEquations(model, options), std::back_inserter(lines));
+  std::ranges::copy(
+      model.definitions.empty() ? PrintEquations(model, options) : Definitions(model, options),
+      std::back_inserter(lines));
   for (std::string& line : lines) line.insert(line.find('='), "&");
   return fmt::format("\\begin{{aligned}}\n{}\n\\end{{aligned}}\n", fmt::join(lines, " \\\\\n"));
 }
@@ -203,13 +249,13 @@ std::string ExportPython(const Model& model) {
   const std::vector<std::string> names = NamesOf(model.coordinates), inputs = NamesOf(model.inputs);
   Series delays;
   for (const Input& input : model.inputs) delays.push_back(input.delay);
-  const Equations equations = DeriveEquations(model);
-  std::string mass, force;
-  for (int i = 0; i < model.size(); ++i) {
-    mass +=
-        fmt::format("            [{}],\n", PrintAll(equations.mass[i], names, Notation::kSympy));
-    force += fmt::format("            {},\n", Print(equations.force[i], names, {.inputs = inputs}));
-  }
+  Listing listing = ListEquations(model, names, {.inputs = inputs});
+  if (listing.registers > 0)
+    listing.statements.insert(listing.statements.begin(),
+                              fmt::format("_r = [0.0] * {}", listing.registers));
+  std::string mass;
+  for (const std::vector<std::string>& row : listing.mass)
+    mass += fmt::format("            [{}],\n", fmt::join(row, ", "));
   const bool stiff = std::ranges::any_of(model.terms, &Term::IsDryFriction);
   return fmt::format(
       fmt::runtime(kPython), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
@@ -217,11 +263,13 @@ std::string ExportPython(const Model& model) {
       fmt::arg("names", Variables(model, {Quantity::kPosition})), fmt::arg("list", Quoted(names)),
       fmt::arg("inputs", Quoted(inputs)),
       fmt::arg("delays", fmt::format("[{}]", fmt::join(delays, ", "))),
-      fmt::arg("forces", Forces(model)), fmt::arg("remarks", Remarks(model, "")),
+      fmt::arg("forces", Forces(model)),
+      fmt::arg("remarks", Lines(Definitions(model), "") + Remarks(model, "")),
+      fmt::arg("statements", Lines(listing.statements, "    ")),
       fmt::arg("arguments",
                Variables(model, {Quantity::kPosition, Quantity::kVelocity, Quantity::kForce}) +
                    ", " + TimeAndInputs(model)),
-      fmt::arg("mass", mass), fmt::arg("force", force),
+      fmt::arg("mass", mass), fmt::arg("force", Lines(listing.force, "            ", ",")),
       fmt::arg("method", stiff ? "LSODA" : "DOP853"));
 }
 
@@ -244,17 +292,21 @@ std::string ExportC(const Model& model) {
     variables += fmt::format("  const double w{0} = w ? w[{0}] : 0; /* {1} */\n  (void)w{0};\n", k,
                              model.inputs[k].name);
   }
-  Equations equations = DeriveEquations(model);
-  std::string rows;
+  Listing listing = ListEquations(model, names, {Notation::kC, 0, inputs});
+  std::string rows =
+      listing.registers > 0 ? fmt::format("  double _r[{}];\n", listing.registers) : "";
+  rows += Lines(listing.statements, "  ", ";");
   for (int i = 0; i < model.size(); ++i) {
-    equations.mass[i].push_back(equations.force[i]);
-    rows += fmt::format("    {{{}}},\n", PrintAll(equations.mass[i], names, Notation::kC, inputs));
+    listing.mass[i].push_back(listing.force[i]);
+    for (int j = 0; j <= model.size(); ++j)
+      rows += fmt::format("  m[{}][{}] = {};\n", i, j, listing.mass[i][j]);
   }
   return fmt::format(fmt::runtime(kC), fmt::arg("lagrangian", model.Text(TermKind::kLagrangian)),
                      fmt::arg("dissipation", model.Text(TermKind::kDissipation)),
                      fmt::arg("names", Variables(model, {Quantity::kPosition})),
                      fmt::arg("n", model.size()), fmt::arg("inputs", inputs.size()),
-                     fmt::arg("forces", Forces(model)), fmt::arg("remarks", Remarks(model, " * ")),
+                     fmt::arg("forces", Forces(model)),
+                     fmt::arg("remarks", Lines(Definitions(model), " * ") + Remarks(model, " * ")),
                      fmt::arg("variables", variables), fmt::arg("rows", rows));
 }
 

@@ -21,9 +21,17 @@ std::vector<Expr> Scaled(const std::vector<Term>& terms, TermKind kind) {
 
 }  // namespace
 
+std::vector<std::string> NamesOf(const std::vector<Definition>& definitions) {
+  std::vector<std::string> names;
+  for (const Definition& definition : definitions) names.push_back(definition.name);
+  return names;
+}
+
 Expr Model::Total(TermKind kind) const { return Sum(Scaled(terms, kind)); }
 
 std::string Model::Text(TermKind kind, PrintOptions options) const {
+  const std::vector<std::string> parts = NamesOf(definitions);
+  options.definitions = parts;
   return PrintSum(Scaled(terms, kind), NamesOf(coordinates), options);
 }
 

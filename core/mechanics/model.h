@@ -52,6 +52,29 @@ struct InnerConstant {
   double standard_error = 0;
 };
 
+// A part of L with a name, where L is too long written out. It may name earlier ones.
+struct Definition {
+  std::string name;
+  Expr expression;
+};
+
+std::vector<std::string> NamesOf(const std::vector<Definition>& definitions);
+
+// One joint of a serial arm, as an engineer would list it. L, R and Q already say all of this.
+struct ArmJoint {
+  struct Number {
+    std::string symbol, unit;
+    double value = 0;
+    double standard_error = 0;  // Zero for one that was not fitted.
+  };
+
+  // Its frame is that of the link before, turned by `zero` about z, shifted by x, y and z, turned
+  // by `twist` about x, and then by its own angle about z. In that order, in degrees and metres.
+  std::vector<Number> placement;
+  bool placed = true;              // False where other chains fit as well.
+  std::vector<Number> parameters;  // Of its link and its drive.
+};
+
 struct Model {
   int size() const { return static_cast<int>(coordinates.size()); }
   Expr Total(TermKind kind) const;
@@ -67,6 +90,9 @@ struct Model {
   // The terms of the forces, for their error bars. Each acts on the coordinate `column`.
   std::vector<Term> force_terms;
   double force_step = 0;  // Between the rows of the measured forces; zero where unknown.
+  // Only the forecasts, scores, exports and printers know of these, and no search or shooting.
+  std::vector<Definition> definitions;
+  std::vector<ArmJoint> joints;
 };
 
 // Q, wherever the model holds it.

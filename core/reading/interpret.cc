@@ -14,6 +14,7 @@
 #include "core/reading/gather.h"
 #include "core/reading/inputs.h"
 #include "core/reading/integrate.h"
+#include "core/reading/joints.h"
 #include "core/reading/overview.h"
 #include "core/reading/propose.h"
 #include "core/reading/roles.h"
@@ -163,6 +164,8 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
   CheckUsable(recording);
   for (Input& input : recording.inputs) input.step = TypicalStep(recording.trajectories[0].times);
   IntegrateSensors(recording);
+  // A sketch of a few terms says nothing of an arm.
+  if (MayBeAnArm(recording) && recording.coordinates.size() > 2) return recording;
   if (options.inputs.empty()) {
     if (const auto motor = recording.open_coordinates ? FindMotor(recording, true) : std::nullopt)
       TurnIntoInput(recording, *motor);

@@ -10,6 +10,7 @@
 #include "core/reading/angles.h"
 #include "core/reading/axes.h"
 #include "core/reading/idle.h"
+#include "core/reading/joints.h"
 #include "core/reading/markers.h"
 #include "core/reading/redundant.h"
 #include "core/reading/regroup.h"
@@ -152,6 +153,7 @@ void AssignRoles(Sheet& sheet, const ColumnOptions& options, const Limits& limit
   Assignment assignment(sheet, options);
   MarkRates(sheet);
   assignment.ClaimNamedColumns();
+  ClaimJoints(sheet);
   const bool paired = !options.velocities.empty() || !options.forces.empty();
   LeaveOutByAppearance(sheet);
   LeaveOutIdle(sheet, options.inputs.empty() && options.forces.empty());

@@ -111,10 +111,7 @@ std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model&
 void DropWeakTerms(const SearchContext& context, Assessment& assessment) {
   while (const auto terms = WithoutWeakest(context.prior, assessment.model)) {
     Assessment lean = AssessForm(context, Normalised(*terms, context.motion(), context.prior));
-    const double most = (1 + policy::kWeakTermRise) * assessment.choice.apart.misfit.total;
-    if (context.deadline.passed() || !(lean.choice.apart.misfit.total < most) ||
-        Judge(lean.evidence).verdict != Verdict::kLawFound)
-      return;
+    if (context.deadline.passed() || Judge(lean.evidence).verdict != Verdict::kLawFound) return;
     lean.choice.others = std::move(assessment.choice.others);
     lean.choice.others.push_back(assessment.model);
     assessment = std::move(lean);

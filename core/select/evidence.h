@@ -54,6 +54,17 @@ struct Evidence {
   std::optional<Model> unrestricted;  // A better law that the user's restrictions ruled out.
 };
 
+// The same for an arm, which is judged on held-out torques.
+struct ArmEvidence {
+  double torque_error = 0;  // Over the torques' variation, in the median joint.
+  bool only_noise = true;
+  bool positive_mass = true;
+  bool stopped = false;
+  std::vector<std::string> unexcited;  // Joints that moved too little, or like others.
+  // The standard error of the torques where the joints' states are shuffled, as a share of them.
+  double doubt_beside = 0;
+};
+
 // What a fit along the whole recording shows by itself: the stretches that it does not follow, and
 // the course of the amplitude.
 std::vector<Stretch> FindUnfollowed(const Motion& motion, const ShootingFit& fit);

@@ -166,6 +166,33 @@ Judgement Judge(const Evidence& evidence) {
           ForecastFigure(evidence) + ", the energy balances, and more terms add little."};
 }
 
+Judgement Judge(const ArmEvidence& evidence) {
+  const std::string figure =
+      fmt::format("Held-out torques miss by {} of their variation", Percent(evidence.torque_error));
+  if (!(evidence.torque_error < policy::kLawlessTorque) || !evidence.positive_mass) {
+    return {Verdict::kNoLaw,
+            figure + (evidence.positive_mass ? "" : ", with a mass that is not positive") +
+                ". Check that the joints are revolute and in order from the base, that each has "
+                "its own torque (--coordinates, --input), and that the arm touched nothing."};
+  }
+  const auto but = [&](const std::string& text) {
+    return Judgement{Verdict::kApproximate, figure + ", but " + text};
+  };
+  if (evidence.stopped) return but("the search for the chain was cut short.");
+  if (!evidence.only_noise)
+    return but("the errors have a pattern, as from gears, cables or friction of another form.");
+  if (!evidence.unexcited.empty())
+    return but(fmt::format("{} moved too little, or too like another joint.",
+                           fmt::join(evidence.unexcited, ", ")));
+  if (evidence.doubt_beside > policy::kRivalParting) {
+    return but(
+        fmt::format("for other motions in the same ranges they are open by {}. Record a "
+                    "longer or more varied motion.",
+                    Percent(evidence.doubt_beside)));
+  }
+  return {Verdict::kLawFound, figure + ", which is their noise."};
+}
+
 Judgement JudgeNothing() {
   return {Verdict::kNoLaw, "The search reached no model with a positive mass."};
 }

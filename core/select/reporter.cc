@@ -26,4 +26,13 @@ void Reporter::Report(Stage stage, double fraction, const Front& front, const Mo
   callback_(last_);
 }
 
+void Reporter::Report(Stage stage, double fraction) {
+  const auto now = std::chrono::steady_clock::now();
+  if (!callback_ || (stage == last_.stage && now < last_time_ + std::chrono::milliseconds(200)))
+    return;
+  last_time_ = now;
+  last_ = {stage, std::max(fraction, last_.fraction)};
+  callback_(last_);
+}
+
 }  // namespace leastaction

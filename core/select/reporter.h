@@ -17,6 +17,9 @@ class Reporter {
   void Report(Stage stage, double fraction, const Front& front, const Motion& motion,
               const Prior& prior, const std::optional<Model>& best = {});
 
+  // For a search that has no front.
+  void Report(Stage stage, double fraction);
+
  private:
   const ProgressCallback& callback_;
   Progress last_;

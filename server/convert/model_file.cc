@@ -12,11 +12,12 @@ namespace {
 
 constexpr const char* kFormat = "leastaction-model";
 // Raise this only for a change that an older server would misread; new fields are ignored.
-constexpr int kVersion = 2;
+constexpr int kVersion = 3;
 
-// Version 1 knows only each coordinate's measured force as it is. A file gets the lowest version
-// that holds its model, so that older servers open all that they can.
+// Version 1 knows only each coordinate's measured force as it is, and version 2 no definitions. A
+// file gets the lowest version that holds its model, so that older servers open all that they can.
 int VersionFor(const v1::Model& model) {
+  if (!model.definitions().empty()) return 3;
   for (int i = 0; i < std::min(model.forces_size(), model.coordinates_size()); ++i) {
     const v1::Coordinate& coordinate = model.coordinates(i);
     if (model.forces(i) != (coordinate.force().empty() ? "0" : "u_" + coordinate.name())) return 2;

@@ -51,6 +51,26 @@ void AddChannels(const v1::Model& model, Model& result) {
   }
 }
 
+// Together they are held to the limit of one expression, as each is differentiated twice.
+void AddDefinitions(const v1::Model& model, const Limits& limits, Model& result) {
+  const std::vector<std::string> names = NamesOf(result.coordinates);
+  std::vector<std::string> taken = NamesOf(result.inputs), defined;
+  taken.insert(taken.end(), names.begin(), names.end());
+  taken.emplace_back("t");
+  size_t nodes = 0;
+  for (const v1::Definition& definition : model.definitions()) {
+    CheckName(definition.name(), "definition", taken);
+    result.definitions.push_back(
+        {definition.name(), ParseWithDefinitions(definition.expression(), names, defined, limits)});
+    defined.push_back(definition.name());
+    nodes += result.definitions.back().expression.nodes().size();
+    if (defined.size() > kMaxDefinitions || nodes > limits.expression_nodes) {
+      throw LimitError(fmt::format("a model may have at most {} definitions, of {} parts in all",
+                                   kMaxDefinitions, limits.expression_nodes));
+    }
+  }
+}
+
 void AddForces(const v1::Model& model, const Limits& limits, Model& result) {
   if (!model.forces().empty() && model.forces_size() != model.coordinates_size()) {
     throw InputError(
@@ -116,8 +136,11 @@ Model ModelFrom(const v1::Model& model, const Limits& limits) {
   Model result;
   AddChannels(model, result);
   const std::vector<std::string> names = NamesOf(result.coordinates);
+  AddDefinitions(model, limits, result);
   const auto add = [&](const std::string& text, TermKind kind) {
-    std::ranges::copy(SplitIntoTerms(Parse(text, names, limits), kind),
+    const std::vector<std::string> parts =
+        kind == TermKind::kLagrangian ? NamesOf(result.definitions) : std::vector<std::string>();
+    std::ranges::copy(SplitIntoTerms(ParseWithDefinitions(text, names, parts, limits), kind),
                       std::back_inserter(result.terms));
   };
   if (model.lagrangian().empty()) throw InputError("the model has no lagrangian");

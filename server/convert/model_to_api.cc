@@ -55,6 +55,7 @@ void AddDerived(const Model& model, const Typesetter& typesetter, v1::Model& out
     c.set_value(constant.value);
     c.set_standard_error(constant.standard_error);
   }
+  if (!model.definitions.empty()) return;
   for (v1::Formula& equation : typesetter.Equations(model))
     *out.add_equations() = std::move(equation);
   for (const Conserved& conserved : ConservedQuantities(model)) {
@@ -65,10 +66,36 @@ void AddDerived(const Model& model, const Typesetter& typesetter, v1::Model& out
   }
 }
 
+void AddArm(const Model& model, const Typesetter& typesetter, v1::Model& out) {
+  const std::vector<std::string> parts = NamesOf(model.definitions);
+  for (const Definition& definition : model.definitions) {
+    v1::Definition& d = *out.add_definitions();
+    d.set_name(definition.name);
+    d.set_expression(
+        Print(definition.expression, NamesOf(model.coordinates), {.definitions = parts}));
+    *d.mutable_formula() = typesetter.Formula(definition.expression);
+  }
+  const auto fill = [](const ArmJoint::Number& number, v1::ArmNumber* field) {
+    field->set_symbol(number.symbol);
+    field->set_value(number.value);
+    field->set_standard_error(number.standard_error);
+    field->set_unit(number.unit);
+  };
+  for (size_t i = 0; i < model.joints.size(); ++i) {
+    v1::ArmJoint& joint = *out.add_joints();
+    joint.set_coordinate(model.coordinates[i].name);
+    joint.set_placed(model.joints[i].placed);
+    for (const ArmJoint::Number& number : model.joints[i].placement)
+      fill(number, joint.add_placement());
+    for (const ArmJoint::Number& number : model.joints[i].parameters)
+      fill(number, joint.add_parameters());
+  }
+}
+
 }  // namespace
 
 v1::Model ToApi(const Model& model, bool derived) {
-  const Typesetter typesetter(model.coordinates, model.inputs);
+  const Typesetter typesetter(model.coordinates, model.inputs, model.definitions);
   v1::Model out;
   for (int i = 0; i < model.size(); ++i)
     *out.add_coordinates() = typesetter.ToApi(model.coordinates[i], i);
@@ -77,6 +104,7 @@ v1::Model ToApi(const Model& model, bool derived) {
   *out.mutable_lagrangian_formula() = typesetter.Formula(model, TermKind::kLagrangian);
   *out.mutable_dissipation_formula() = typesetter.Formula(model, TermKind::kDissipation);
   AddForces(model, typesetter, out);
+  AddArm(model, typesetter, out);
   for (const Sensor& sensor : model.sensors) {
     v1::Sensor& s = *out.add_sensors();
     s.set_header(sensor.header);

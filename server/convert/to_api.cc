@@ -35,6 +35,21 @@ v1::Trace TraceToApi(const Trace& trace, const v1::Reading& reading) {
   return out;
 }
 
+v1::TorqueFit TorquesToApi(const TorqueFit& torques, const Model& model) {
+  v1::TorqueFit out;
+  out.set_relative_error(torques.relative_error);
+  Assign(torques.times, out.mutable_times());
+  for (size_t i = 0; i < torques.joints.size(); ++i) {
+    v1::JointTorque& joint = *out.add_joints();
+    joint.set_coordinate(model.coordinates[i].name);
+    joint.set_error(torques.joints[i].error);
+    joint.set_relative_error(torques.joints[i].relative_error);
+    Assign(torques.joints[i].measured, joint.mutable_measured());
+    Assign(torques.joints[i].model, joint.mutable_model());
+  }
+  return out;
+}
+
 v1::Validation ValidationToApi(const Validation& validation, const LongForecast& forecast = {}) {
   v1::Validation out;
   out.set_forecast_seconds(validation.seconds);
@@ -189,6 +204,8 @@ v1::Result ToApi(const Result& result) {
   AddOverviews(result.reading, out);
   for (const Decay& decay : result.forecast.decays) *out.add_decays() = DecayToApi(decay, reading);
   for (const Trace& trace : result.forecast.traces) *out.add_traces() = TraceToApi(trace, reading);
+  if (!result.torques.joints.empty())
+    *out.mutable_torques() = TorquesToApi(result.torques, *result.model);
   out.set_search(Shifted(result.search, v1::SEARCH_AUTO));
   out.set_stop_reason(Shifted(result.stop_reason, v1::STOP_REASON_FINISHED));
   return out;
@@ -202,7 +219,8 @@ v1::ScoreModelResponse ToApi(const Score& score, const Model& model) {
     *out.mutable_validation() = ValidationToApi(score.validation);
   Assign(score.free_run_errors, out.mutable_free_run_errors());
   out.set_free_run_relative_error(score.free_run_relative_error);
-  const Typesetter typesetter(model.coordinates, model.inputs);
+  if (!score.torques.joints.empty()) *out.mutable_torques() = TorquesToApi(score.torques, model);
+  const Typesetter typesetter(model.coordinates, model.inputs, model.definitions);
   for (const Shift& shift : score.shifts) {
     constexpr std::array kParts{"L", "R", "Q"};
     v1::Shift& s = *out.add_shifts();

@@ -36,8 +36,9 @@ v1::Formula Both(const std::string& text, const std::string& latex) {
 
 }  // namespace
 
-Typesetter::Typesetter(const std::vector<Coordinate>& coordinates, const std::vector<Input>& inputs)
-    : names_(NamesOf(coordinates)), inputs_(NamesOf(inputs)) {
+Typesetter::Typesetter(const std::vector<Coordinate>& coordinates, const std::vector<Input>& inputs,
+                       const std::vector<Definition>& definitions)
+    : names_(NamesOf(coordinates)), inputs_(NamesOf(inputs)), definitions_(NamesOf(definitions)) {
   std::vector<std::string> letters;
   for (const Coordinate& coordinate : coordinates) {
     const Label label = ParseLabel(coordinate.header);

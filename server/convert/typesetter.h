@@ -12,7 +12,8 @@ namespace leastaction::server {
 class Typesetter {
  public:
   explicit Typesetter(const std::vector<Coordinate>& coordinates,
-                      const std::vector<Input>& inputs = {});
+                      const std::vector<Input>& inputs = {},
+                      const std::vector<Definition>& definitions = {});
 
   v1::Formula Formula(const Expr& expr) const;
   v1::Formula Formula(const Model& model, TermKind kind) const;
@@ -22,10 +23,10 @@ class Typesetter {
   const std::string& SymbolOfInput(size_t k) const { return input_symbols_[k]; }
 
  private:
-  PrintOptions Text() const { return {Notation::kSympy, 5, inputs_}; }
-  PrintOptions Latex() const { return {Notation::kLatex, 5, input_symbols_}; }
+  PrintOptions Text() const { return {Notation::kSympy, 5, inputs_, definitions_}; }
+  PrintOptions Latex() const { return {Notation::kLatex, 5, input_symbols_, definitions_}; }
 
-  std::vector<std::string> names_, inputs_, symbols_, input_symbols_;
+  std::vector<std::string> names_, inputs_, definitions_, symbols_, input_symbols_;
 };
 
 }  // namespace leastaction::server

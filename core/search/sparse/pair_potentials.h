@@ -8,8 +8,8 @@
 namespace leastaction {
 
 // A family for each usual form of a pull that depends on distance alone: gravity, springs with and
-// without a length of their own, and Lennard-Jones's. Each has the bodies' masses, that form
-// between each pair and towards the origin, and a uniform field.
+// without a length of their own, and Lennard-Jones's. Each has the bodies' masses and that form
+// between each pair. Open ones add a pull towards the origin, and a uniform field.
 std::vector<std::vector<Term>> PairPotentialFamilies(const Bodies& bodies);
 
 }  // namespace leastaction

@@ -1,0 +1,139 @@
+#include "core/arm/law.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/arm/publish.h"
+#include "core/policy.h"
+#include "core/reading/label.h"
+#include "core/select/judge.h"
+
+namespace leastaction::arm {
+namespace {
+
+// An effort that was logged the other way round seems to meet a negative inertia and friction.
+Vector SignsOfEfforts(const Log& log) {
+  Vector signs(log.efforts.cols());
+  for (Index j = 0; j < signs.size(); ++j) {
+    const States& at = log.states;
+    Matrix terms(at.rows(), 5);
+    terms << at.a.col(j), at.v.col(j), at.q.col(j).array().sin(), at.q.col(j).array().cos(),
+        Vector::Ones(at.rows());
+    const Matrix x = SolveDamped(Gram(terms), TransposeTimes(terms, log.efforts.col(j)), 1e-9);
+    signs[j] = x(0) < 0 && x(1) < 0 ? -1 : 1;
+  }
+  return signs;
+}
+
+// Says in the notes why.
+std::vector<std::string> Unexcited(const Estimate& estimate, const std::vector<std::string>& names,
+                                   std::vector<std::string>& notes) {
+  const States& states = estimate.fit.problem->poses;
+  std::vector<std::string> joints;
+  for (Index j = 0; j < std::ssize(names); ++j) {
+    const size_t before = notes.size();
+    const double range = states.q.col(j).maxCoeff() - states.q.col(j).minCoeff();
+    if (range < 2 * policy::kSmallSwing) {
+      notes.push_back(fmt::format(
+          "{} moves through only {:.2g} rad; record it over its whole range.", names[j], range));
+    } else if (!(estimate.inertia_doubts[j] < policy::kDoubtfulInertia)) {
+      notes.push_back(fmt::format(
+          "{} accelerates too little to show its inertia; record it in quick swings.", names[j]));
+    }
+    for (Index k = 0; k < j && notes.size() == before; ++k) {
+      if (std::abs(states.v.col(j).normalized().dot(states.v.col(k).normalized())) >
+          policy::kAlikeJoints)
+        notes.push_back(
+            fmt::format("{} moves like {}; record them at different rates.", names[j], names[k]));
+    }
+    if (notes.size() > before) joints.push_back(names[j]);
+  }
+  return joints;
+}
+
+// Chains that differ only in where they count a zero angle from have like twists and distances.
+bool PlaceAlike(const Chain& a, const Chain& b, Index i) {
+  return std::abs(std::cos(a(i, kTwist)) - std::cos(b(i, kTwist))) < 0.5 &&
+         std::abs(std::sin(a(i, kTwist)) * std::sin(a(i, kZero)) -
+                  std::sin(b(i, kTwist)) * std::sin(b(i, kZero))) < 0.5;
+}
+
+void MarkUnplaced(const std::vector<Found>& found, Result& result) {
+  Model& model = *result.model;
+  bool placed = true;
+  for (int i = 0; i < model.size(); ++i) {
+    const bool agreed = std::ranges::all_of(found, [&](const Found& rival) {
+      return PlaceAlike(rival.fit.chain, found[0].fit.chain, i);
+    });
+    if (placed && !agreed) {
+      result.notes.push_back(fmt::format(
+          "From {} on, other chains give the same torques, so the geometry there is open. A "
+          "payload off the last axis would show it.",
+          model.coordinates[i].name));
+    }
+    model.joints[i].placed = placed &= agreed;
+  }
+}
+
+std::vector<Scale> RangesOf(const States& states) {
+  std::vector<Scale> ranges;
+  for (Index j = 0; j < states.q.cols(); ++j) {
+    ranges.push_back({.lowest = states.q.col(j).minCoeff(),
+                      .highest = states.q.col(j).maxCoeff(),
+                      .slowest = states.v.col(j).minCoeff(),
+                      .fastest = states.v.col(j).maxCoeff()});
+  }
+  return ranges;
+}
+
+}  // namespace
+
+std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
+                              const Deadline& deadline) {
+  std::optional<Log> log = Log::From(recording);
+  if (!log) return std::nullopt;
+  const Vector signs = SignsOfEfforts(*log);
+  log->efforts *= signs.asDiagonal();
+  const bool torques = std::ranges::all_of(recording.inputs, [](const Input& input) {
+    return input.physical || ParseLabel(input.header).NamesForce();
+  });
+  const auto report = [&](double fraction) {
+    reporter.Report(Stage::kSearching, 0.05 + 0.5 * fraction);
+  };
+  const std::vector<Found> found = SearchChains(*log, {!torques, deadline, report});
+  if (!std::isfinite(found[0].score)) return std::nullopt;
+  const Estimate estimate = Settle(found[0]);
+
+  Result result{.model = Published(estimate, recording, signs, torques),
+                .ranges = RangesOf(log->dense),
+                .reading = Describe(recording)};
+  const Matrix held_out = HeldOutEfforts(estimate.fit) * signs.asDiagonal();
+  log->efforts *= signs.asDiagonal();
+  result.torques = CompareEfforts(*log, held_out);
+  ArmEvidence evidence{
+      .torque_error = ErrorOverVariation(*log, result.torques),
+      .positive_mass = estimate.positive_mass,
+      .stopped = deadline.passed(),
+      .unexcited = Unexcited(estimate, NamesOf(recording.coordinates), result.notes),
+      .doubt_beside = estimate.doubt_beside};
+  for (Index j = 0; j < signs.size(); ++j) {
+    const TorqueFit::Joint& joint = result.torques.joints[j];
+    evidence.only_noise &= joint.error < policy::kTorqueNoiseMargin * log->noise[j] ||
+                           joint.relative_error < policy::kNegligibleTorque;
+  }
+  result.judgement = Judge(evidence);
+  MarkUnplaced(found, result);
+  if (!torques) {
+    result.notes.emplace_back(
+        "The efforts are not in newton metres, so the first joint's gain is taken as one, and the "
+        "inertias share its unknown factor.");
+  }
+  if (result.judgement.verdict == Verdict::kNoLaw) result.notes.clear();
+  result.front = {
+      {*result.model, CountParameters(result.model->terms), result.torques.relative_error}};
+  return result;
+}
+
+}  // namespace leastaction::arm

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/reading/recording.h"
+#include "core/reading/sheet.h"
+
+namespace leastaction {
+
+inline constexpr size_t kMostJoints = 7;
+
+// Where a robot's log has an effort for each of three or more joints, settles those as coordinates
+// and inputs in their order, and leaves the rest out. Joints may then move alike, and a torque may
+// follow its angle, which would elsewhere cost a channel its place.
+void ClaimJoints(Sheet& sheet);
+
+// Whether it has from two to kMostJoints coordinates that may be angles, and an effort for each:
+// the inputs in their order, or the measured forces.
+bool MayBeAnArm(const Recording& recording);
+
+}  // namespace leastaction
