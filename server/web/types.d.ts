@@ -62,6 +62,31 @@ declare namespace Api {
     equations: Formula[];
     conserved: { name: string; formula: Formula }[];
     sensors: { header: string; formula: Formula }[];
+    definitions: { name: string; formula: Formula }[];
+    joints: ArmJoint[];
+  }
+  interface ArmNumber {
+    symbol: string;
+    value: number;
+    standardError: Double;
+    unit: string;
+  }
+  interface ArmJoint {
+    coordinate: string;
+    placement: ArmNumber[];
+    placed: boolean;
+    parameters: ArmNumber[];
+  }
+  interface TorqueFit {
+    relativeError: Double;
+    times: number[];
+    joints: {
+      coordinate: string;
+      error: Double;
+      relativeError: Double;
+      measured: Double[];
+      model: Double[];
+    }[];
   }
   interface FrontMember {
     size: number;
@@ -104,6 +129,7 @@ declare namespace Api {
     modes: Mode[];
     rest: { coordinate: string; position: number; standardError: number }[];
     traces: Trace[];
+    torques?: TorqueFit;
     search: string;
     elapsedSeconds: number;
   }
@@ -228,6 +254,7 @@ declare namespace Api {
     freeRunErrors: Double[];
     freeRunRelativeError: Double;
     shifts: Shift[];
+    torques?: TorqueFit;
     reading: Reading;
     traces: Trace[];
   }

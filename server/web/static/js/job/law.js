@@ -8,6 +8,13 @@ const MOST_SENSORS = 2;
 /** @param {string} latex */
 const formula = (latex) => box("formula scrolls", math(`\\displaystyle ${latex}`));
 
+/** As the server typesets it in L: "w2z" is w with the index 2z. @param {string} name */
+const definedSymbol = (name) =>
+  name.replace(/^([A-Za-z]+)(.*)$/, (_, stem, index) => {
+    const base = stem.length > 1 ? `\\mathrm{${stem}}` : stem;
+    return `${base}_{\\mathrm{${index.replaceAll("_", "\\_")}}}`;
+  });
+
 /** @param {string} title @param {Node[]} children */
 const part = (title, ...children) =>
   element("div", { role: "group", "aria-label": title }, element("h3", {}, title), ...children);
@@ -51,6 +58,14 @@ function sensors(model) {
 }
 
 /** @param {Api.Model} model */
+function definitions(model) {
+  const lines = model.definitions.map((each) =>
+    formula(`${definedSymbol(each.name)} = ${each.formula.latex}`),
+  );
+  return lines.length > 0 && part("Definitions", ...lines);
+}
+
+/** @param {Api.Model} model */
 export function lawView(model) {
   const lagrangian = part("Lagrangian", formula(`L = ${model.lagrangianFormula.latex}`));
   lagrangian.classList.add("lead");
@@ -64,6 +79,7 @@ export function lawView(model) {
   return box(
     "law stack tight",
     lagrangian,
+    definitions(model),
     part("Friction", friction),
     forces(model),
     legend(model),

@@ -1,8 +1,10 @@
 // A result: the verdict, and every view of the model that is picked from the front.
-import { box, card, element, fill, hint, notes, verdictCard } from "../dom.js";
+import { box, card, element, fill, fold, hint, notes, verdictCard } from "../dom.js";
 import { percent, rounded, words } from "../format.js";
 import { readingView } from "../reading.js";
 import { ROOT } from "../root.js";
+import { torqueErrorsView, torqueTracesView } from "../torques.js";
+import { chainView, parametersView } from "./arm.js";
 import { comparisonView } from "./comparison.js";
 import { cutsView } from "./cuts.js";
 import { decayView } from "./decay.js";
@@ -33,12 +35,43 @@ function verdictView({ verdict, reason, validation, ...result }) {
       ["Forecast holds", `${horizonIsLowerBound ? "≥ " : ""}${rounded(horizonSeconds, 2)} s`],
     );
   }
+  if (result.torques)
+    figures.unshift(["Held-out torque error", percent(result.torques.relativeError)]);
   const text = [element("h2", {}, words(verdict)), element("p", {}, reason), notes(result.notes)];
   return verdictCard("Verdict", verdict, text, figures);
 }
 
+/** @param {string} jobId @param {number} [size] Of a model other than the chosen one. */
+function scoreLink(jobId, size) {
+  const query = new URLSearchParams({ score: jobId, ...(size && { size: String(size) }) });
+  return box("row", element("a", { href: `${ROOT}?${query}` }, "Score it on other recordings"));
+}
+
+/**
+ * An arm falls in a free run, so its torques take the place of forecasts.
+ * @param {string} jobId
+ * @param {string} verdict
+ * @param {Api.Model} model
+ * @param {Api.TorqueFit} torques
+ */
+function armViews(jobId, verdict, model, torques) {
+  const exports = exportView();
+  exports.update({ model, source: { jobId, frontSize: 0 } });
+  const chain = card(MODEL_TITLES[verdict] ?? "Model", chainView(model), scoreLink(jobId));
+  const origin = "Each block of the log is foretold by parameters that were fitted without it.";
+  const errors = torqueErrorsView(torques, model.coordinates, origin);
+  const traces = torqueTracesView(torques, model.coordinates);
+  const formulas = card("Formulas", fold("Show L, its definitions and R", lawView(model)));
+  const rest = [formulas, exports.node];
+  if (verdict !== "VERDICT_NO_LAW")
+    return [box("pair wide-left", chain, errors), parametersView(model), traces, ...rest];
+  const attempt = box("stack", chain, parametersView(model), ...rest);
+  return [errors, traces, fold("Show the best attempt", attempt)];
+}
+
 /** @param {string} jobId @param {Api.Result} result @param {Api.Model} chosen */
 function modelViews(jobId, result, chosen) {
+  if (result.torques) return armViews(jobId, result.verdict, chosen, result.torques);
   const [law, coefficients] = [element("div"), element("div")];
   const comparison = result.traces.length > 0 ? comparisonView(result.traces) : undefined;
   const forecast = forecastView(result, chosen.coordinates);
@@ -52,9 +85,7 @@ function modelViews(jobId, result, chosen) {
     const title = other ? `The model of size ${size}` : (MODEL_TITLES[result.verdict] ?? "Model");
     const caveat = other && hint("The verdict is about the chosen model, not this one.");
     front.update(result.front, size);
-    const query = new URLSearchParams({ score: jobId, ...(other && { size: String(size) }) });
-    const link = element("a", { href: `${ROOT}?${query}` }, "Score it on other recordings");
-    fill(law, card(title, caveat, lawView(model), box("row", link)));
+    fill(law, card(title, caveat, lawView(model), scoreLink(jobId, other?.size)));
     fill(coefficients, card("Coefficients", coefficientsView(model)));
     const source = { jobId, frontSize: other?.size ?? 0 };
     for (const view of [comparison, forecast, exports]) view?.update({ model, source });

@@ -1,8 +1,9 @@
 // A score: the standing, the numbers that moved, the errors and the traces.
 import { key, overTime, timeChart } from "../chart.js";
-import { box, card, element, fill, hint, table, verdictCard } from "../dom.js";
-import { math, percent, quantity, rounded, withError } from "../format.js";
+import { box, card, element, fill, fold, hint, table, verdictCard } from "../dom.js";
+import { counted, math, percent, quantity, rounded, withError } from "../format.js";
 import { readingView, runMenu } from "../reading.js";
+import { torqueErrorsView, torqueTracesView } from "../torques.js";
 
 /** @type {Record<string, string>} */
 const TITLES = {
@@ -12,8 +13,10 @@ const TITLES = {
 };
 
 /** @param {Api.Score} score */
-function standingView({ standing, reason, validation, freeRunRelativeError }) {
-  const figures = [["Free-run error", percent(freeRunRelativeError)]];
+function standingView({ standing, reason, validation, freeRunRelativeError, torques }) {
+  const figures = torques
+    ? [["Torque error", percent(torques.relativeError)]]
+    : [["Free-run error", percent(freeRunRelativeError)]];
   if (validation) {
     const { forecastSeconds, relativeError } = validation;
     figures.unshift([
@@ -26,7 +29,7 @@ function standingView({ standing, reason, validation, freeRunRelativeError }) {
 }
 
 /** @param {Api.Shift[]} shifts */
-function shiftsView(shifts) {
+function shiftsTable(shifts) {
   const rows = shifts.map(({ part, term, saved, measured, standardError, deviations, moved }) => [
     part === "constant" ? "constant in" : math(part),
     math(term.latex),
@@ -36,15 +39,31 @@ function shiftsView(shifts) {
     moved && element("span", { class: "badge", "data-status": "STANDING_CHANGED" }, "Moved"),
   ]);
   const headings = ["In", "Term", "Saved", "Measured", "Shift (errors)", "Status"];
+  return box("coefficients", table(headings, rows));
+}
+
+/** An arm has some seventy, so those that stayed are folded away. @param {Api.Shift[]} shifts */
+function movedFirst(shifts) {
+  const [moved, same] = [true, false].map((wanted) => shifts.filter((s) => s.moved === wanted));
+  return [
+    moved.length > 0 && shiftsTable(moved),
+    same.length > 0 && fold(`${counted(same.length, "coefficient")} stayed`, shiftsTable(same)),
+  ];
+}
+
+/** @param {Api.Score} score */
+function shiftsView({ shifts, torques }) {
   return card(
     "Shifts",
-    box("coefficients", table(headings, rows)),
+    ...(torques ? movedFirst(shifts) : [shiftsTable(shifts)]),
     hint("The error is one standard error of the difference: the model's and the recording's."),
   );
 }
 
 /** @param {Api.Score} score */
-function errorsView({ reading, validation, freeRunErrors }) {
+function errorsView({ reading, validation, freeRunErrors, torques }) {
+  if (torques)
+    return torqueErrorsView(torques, reading.coordinates, "The model is as it was saved.");
   const rows = reading.coordinates.map((coordinate, i) => [
     quantity(coordinate),
     rounded(validation?.errors[i] ?? NaN),
@@ -85,7 +104,8 @@ function tracesView({ reading, traces }) {
 /** @param {Api.Score} score */
 export const reportView = (score) => [
   standingView(score),
-  box("pair wide-left", score.shifts.length > 0 && shiftsView(score.shifts), errorsView(score)),
+  box("pair wide-left", score.shifts.length > 0 && shiftsView(score), errorsView(score)),
   score.traces.length > 0 && tracesView(score),
+  score.torques && torqueTracesView(score.torques, score.reading.coordinates),
   card("How the files were read", readingView(score.reading)),
 ];
