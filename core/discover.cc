@@ -71,13 +71,17 @@ class Discovery {
       return result ? result->judgement.verdict : Verdict::kNoLaw;
     };
     if (joints == 2) of_terms = RunSearches(recording);
-    if (verdict(of_terms) != Verdict::kLawFound && !(of_terms && deadline_.passed()))
+    if (!of_terms || (!deadline_.passed() && (verdict(of_terms) != Verdict::kLawFound ||
+                                              of_terms->reading.coordinates.size() < joints)))
       of_arm = arm::FindLaw(recording, reporter_, deadline_);
     const bool settled = of_arm && (verdict(of_arm) == Verdict::kLawFound || deadline_.passed() ||
                                     joints > kMostInDictionary);
     if (!of_terms && !settled) of_terms = RunSearches(Sketched(std::move(recording)));
-    // A forecast vouches for more than torques do.
-    if (of_terms && (!of_arm || verdict(of_terms) <= verdict(of_arm))) return std::move(*of_terms);
+    // A forecast vouches for more than torques do, but not one that does without some joints.
+    const bool whole = of_terms && of_terms->reading.coordinates.size() == joints;
+    if (of_terms &&
+        (verdict(of_arm) == Verdict::kNoLaw || (whole && verdict(of_terms) <= verdict(of_arm))))
+      return std::move(*of_terms);
     NoteStop(*of_arm);
     return std::move(*of_arm);
   }

@@ -77,6 +77,17 @@ void MarkUnplaced(const std::vector<Found>& found, Result& result) {
   }
 }
 
+// In the unit of the joint's effort.
+double DryFriction(const Fit& fit, Index joint) {
+  double sum = 0;
+  for (Index d = 0; d < std::ssize(fit.problem->drives); ++d) {
+    const Drive& drive = fit.problem->drives[d];
+    if (drive.form == Drive::Form::kDry)
+      sum += std::abs(drive.Share(joint) * fit.x[kInertials * fit.chain.rows() + d]);
+  }
+  return sum * std::exp(fit.chain(joint, kGain));
+}
+
 std::vector<Scale> RangesOf(const States& states) {
   std::vector<Scale> ranges;
   for (Index j = 0; j < states.q.cols(); ++j) {
@@ -120,10 +131,12 @@ std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
       .doubt_beside = estimate.doubt_beside};
   for (Index j = 0; j < signs.size(); ++j) {
     const TorqueFit::Joint& joint = result.torques.joints[j];
-    evidence.only_noise &= joint.error < policy::kTorqueNoiseMargin * log->noise[j] ||
+    const double noise =
+        std::hypot(log->noise[j], DryFriction(estimate.fit, j) * log->reversal_noise[j]);
+    evidence.only_noise &= joint.error < policy::kTorqueNoiseMargin * noise ||
                            joint.relative_error < policy::kNegligibleTorque;
   }
-  result.judgement = Judge(evidence);
+  result.judgement = JudgeArm(evidence);
   MarkUnplaced(found, result);
   if (!torques) {
     result.notes.emplace_back(

@@ -190,6 +190,10 @@ std::optional<Log> Log::From(const Recording& recording) {
   log.states = log.dense.Rows(log.sampled_);
   log.times = Vector::LinSpaced(efforts.rows(), 0, (efforts.rows() - 1) * step)(log.sampled_);
   log.efforts = log.used = log.states.q;
+  const Index steps = efforts.rows() - 1;
+  const Matrix turns = log.dense.v.topRows(steps).cwiseProduct(log.dense.v.bottomRows(steps));
+  log.reversal_noise =
+      ((turns.array() < 0).cast<double>().colwise().mean() * 2 * log.cycles_).sqrt();
   for (Index j = 0; j < n; ++j) {
     log.efforts.col(j) = log.Filtered(efforts.col(j));
     const Eigen::ArrayXd speeds = log.dense.v.col(j).array().abs();

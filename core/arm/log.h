@@ -35,6 +35,8 @@ class Log {
   Matrix efforts;
   Matrix used;   // Zero where a joint is at rest, as dry friction then holds any torque; else one.
   Vector noise;  // By joint, what the efforts' white noise leaves in the band.
+  // The same for a dry friction of one, as no row says when between two rows a joint turned round.
+  Vector reversal_noise;
 
  private:
   double cycles_ = 0;           // The cutoff, in cycles a dense row.

@@ -166,7 +166,7 @@ Judgement Judge(const Evidence& evidence) {
           ForecastFigure(evidence) + ", the energy balances, and more terms add little."};
 }
 
-Judgement Judge(const ArmEvidence& evidence) {
+Judgement JudgeArm(const ArmEvidence& evidence) {
   const std::string figure =
       fmt::format("Held-out torques miss by {} of their variation", Percent(evidence.torque_error));
   if (!(evidence.torque_error < policy::kLawlessTorque) || !evidence.positive_mass) {

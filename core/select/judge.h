@@ -8,7 +8,7 @@ namespace leastaction {
 // law, names the likely cause and what to try.
 Judgement Judge(const Evidence& evidence);
 
-Judgement Judge(const ArmEvidence& evidence);
+Judgement JudgeArm(const ArmEvidence& evidence);
 
 // For a search that reached no model.
 Judgement JudgeNothing();
