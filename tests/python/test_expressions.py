@@ -39,6 +39,14 @@ def test_names_that_python_or_sympy_know_are_just_symbols():
     assert parsed.lagrangian == sum(sympy.symbols(names, real=True))
 
 
+def test_definitions_are_given_and_substituted():
+    parts = [{"name": "a", "expression": "2*x_dot"}, {"name": "b", "expression": "a*cos(x)"}]
+    parsed = model("b**2 + a", definitions=parts)
+    a, b, x, rate = sympy.symbols("a b x x_dot", real=True)
+    assert parsed.definitions == {a: 2 * rate, b: a * sympy.cos(x)}
+    assert parsed.lagrangian == 4 * rate**2 * sympy.cos(x) ** 2 + 2 * rate
+
+
 @pytest.mark.parametrize(
     "text",
     ["print(1)", "x.name", "y", "x +", "(x", "x x", "", "((9**999)**999)**999", "(" * 5000],

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _text
 from ._api import Message, enum_words
+from ._arms import Torques, torques_of
 from ._model import Model, unpickle
 from ._options import FilePath
 from ._results import Mode, Reading, Verdict, plain
@@ -57,6 +58,11 @@ class Law(Model):
         return Reading(self.job.result.reading)
 
     @cached_property
+    def torques(self) -> Torques | None:
+        """Of a robot arm: each block as parameters that were fitted without it foretell it."""
+        return torques_of(self.job.result)
+
+    @cached_property
     def runs(self) -> tuple[Run, ...]:
         """Empty unless the runs differ. The law itself is then the first run's."""
         return tuple(
@@ -70,7 +76,7 @@ class Law(Model):
         return {member.size: Model(member.model, self._options) for member in self.job.result.front}
 
     def plot(self, path: FilePath | None = None) -> Figure:
-        """Draws the data against the fit and a free forecast, and with `path` saves it."""
+        """Draws the data against the fit and a forecast, or an arm's torques. `path` saves it."""
         from ._plot import plot
 
         return plot(self.job.result, path)
@@ -90,5 +96,7 @@ class Law(Model):
         evidence = _text.result_entries(self.job.result)
         if not self._trusted:
             return _text.markdown(evidence)
+        if self._message.joints:
+            return _text.markdown([*_text.formula_entries(self._message), *evidence])
         legend = [*_text.symbol_entries(self._message), *_text.legend_entries(self._message)]
         return f"{_text.latex(self._message)}\n\n{_text.markdown([*legend, *evidence])}"

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _text
 from ._api import Message, message_class
+from ._arms import Joint, joints_of
 from ._connection import Connection
 from ._errors import Error, InputError
 from ._options import FilePath, ReadOptions, checked, choice, positive, read_message
@@ -49,6 +50,11 @@ class Model:
         return tuple(plain(Coordinate, coordinate) for coordinate in self._message.coordinates)
 
     @property
+    def joints(self) -> tuple[Joint, ...]:
+        """Empty but for a robot arm."""
+        return joints_of(self._message)
+
+    @property
     def _state(self) -> list[str]:
         return [c.name + end for end in ("", "_dot") for c in self._model.coordinates]
 
@@ -67,7 +73,7 @@ class Model:
         from ._expressions import parse, symbol
 
         names, parts = dict(self.symbols), {}
-        for part in getattr(self._model, "definitions", ()):
+        for part in self._model.definitions:
             parts[symbol(part.name)] = parse(part.expression, names)
             names[part.name] = symbol(part.name)
         return parts
@@ -78,7 +84,7 @@ class Model:
         from ._expressions import parse
 
         names: dict[str, Expr] = dict(self.symbols)
-        for part in getattr(self._model, "definitions", ()):
+        for part in self._model.definitions:
             names[part.name] = parse(part.expression, names)
         return names
 
@@ -191,7 +197,7 @@ class Model:
         return _text.entries([*_text.formula_entries(model), *_text.legend_entries(model)])
 
     def _repr_latex_(self) -> str | None:
-        return _text.latex(self._message)
+        return None if self._message.joints else _text.latex(self._message)
 
 
 def unpickle(kind: type[Model], message: str, data: bytes) -> Model:

@@ -29,20 +29,42 @@ def _draw(axes: Axes, trace: Message, curve: Message, unit: str) -> None:
     axes.margins(x=0)
 
 
-def plot(result: Message, path: FilePath | None) -> Figure:
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    figure = pyplot.figure(figsize=(9, 0.9 + 1.7 * count), layout="constrained")
+    return figure, [figure.add_subplot(count, 1, 1 + i) for i in range(count)]
+
+
+def _motion(result: Message) -> Figure:
     if not result.traces:
         raise Error("the result has no forecast to draw", "FAILED_PRECONDITION")
     traces = result.traces[: max(1, _MOST_PANELS // len(result.traces[0].curves))]
-    panels = [(trace, curve) for trace in traces for curve in trace.curves]
+    curves = [(trace, curve) for trace in traces for curve in trace.curves]
     units = {coordinate.name: coordinate.unit for coordinate in result.reading.coordinates}
-    figure, grid = pyplot.subplots(
-        len(panels), figsize=(9, 0.9 + 1.7 * len(panels)), layout="constrained", squeeze=False
-    )
-    for axes, (trace, curve) in zip(grid[:, 0], panels, strict=True):
+    figure, panels = _panels(len(curves))
+    for axes, (trace, curve) in zip(panels, curves, strict=True):
         _draw(axes, trace, curve, units.get(curve.coordinate, ""))
-    grid[-1, 0].set_xlabel("time (s)")
+    return figure
+
+
+def _torques(torques: Message) -> Figure:
+    figure, panels = _panels(len(torques.joints))
+    times = np.array(torques.times)
+    for axes, joint in zip(panels, torques.joints, strict=True):
+        axes.plot(times, np.array(joint.measured), color="#9aa5b1", linewidth=3, label="data")
+        axes.plot(times, np.array(joint.model), color="#d1495b", linewidth=1, label="held out")
+        axes.set_ylabel(f"torque of {joint.coordinate}", parse_math=False)
+        axes.margins(x=0)
+    return figure
+
+
+def plot(result: Message, path: FilePath | None) -> Figure:
+    figure = _torques(result.torques) if result.torques.joints else _motion(result)
+    figure.axes[-1].set_xlabel("time (s)")
     figure.legend(
-        *grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False
+        *figure.axes[0].get_legend_handles_labels(),
+        loc="outside upper right",
+        ncols=3,
+        frameon=False,
     )
     figure.suptitle(enum_words(result, "verdict"), x=0.01, ha="left", fontweight="bold")
     if path is not None:

@@ -1,5 +1,6 @@
 """The package's names."""
 
+from ._arms import Joint, Measured, Torques
 from ._errors import Error, InputError, Interrupted
 from ._law import Law, Run
 from ._model import Model
@@ -29,7 +30,9 @@ __all__ = [
     "Forecast",
     "InputError",
     "Interrupted",
+    "Joint",
     "Law",
+    "Measured",
     "Mode",
     "Model",
     "ReadOptions",
@@ -40,6 +43,7 @@ __all__ = [
     "Shift",
     "Standing",
     "Term",
+    "Torques",
     "Verdict",
     "dashboard",
     "example",

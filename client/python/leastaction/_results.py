@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from ._api import Message, enum_words
+from ._arms import torques_of
 from ._tables import Array
 from ._text import entries, reading_entries, score_entries
 
@@ -161,6 +162,7 @@ class Score:
         self.shifts = tuple(plain(Shift, shift, term=shift.term.text) for shift in message.shifts)
         self.free_run_errors: Array = np.array(message.free_run_errors)
         self.free_run_relative_error: float = message.free_run_relative_error
+        self.torques = torques_of(message)
         self.reading = Reading(message.reading)
 
     def __repr__(self) -> str:

@@ -66,7 +66,28 @@ def latex(model: Message) -> str:
     return r"$$\begin{aligned} " + re.sub("[$<>]", " ", printable(lines)) + r" \end{aligned}$$"
 
 
+def _arm_entries(model: Message) -> Entries:
+    def listed(numbers: Message) -> str:
+        return ", ".join(
+            f"{n.symbol} {_with_error(n.value, n.standard_error)} {n.unit}".rstrip()
+            for n in numbers
+        )
+
+    for joint in model.joints:
+        place = listed(joint.placement) if joint.placed else "the data leaves its place open"
+        yield "Joint", f"{joint.coordinate}: {place}"
+        yield "Link", listed(joint.parameters)
+
+
+def _torque_entry(torques: Message, title: str) -> tuple[str, str]:
+    each = ", ".join(f"{j.coordinate} {100 * j.relative_error:.2g} %" for j in torques.joints)
+    return "Torques", f"{title} {100 * torques.relative_error:.3g} % in all; by joint: {each}"
+
+
 def formula_entries(model: Message) -> Entries:
+    if model.joints:  # An arm's L fills pages.
+        yield from _arm_entries(model)
+        return
     for name, _, formula in _formulas(model):
         yield f"{name} =", formula.text
 
@@ -79,7 +100,7 @@ def symbol_entries(model: Message) -> Entries:
 
 
 def legend_entries(model: Message) -> Entries:
-    for signal in model.inputs:
+    for signal in () if model.joints else model.inputs:
         late = f", and acts {signal.delay_seconds:.3g} s late" if signal.delay_seconds else ""
         yield "Input", f"{signal.name} is '{signal.header}'{late}"
     for sensor in model.sensors:
@@ -135,6 +156,8 @@ def result_entries(result: Message) -> Entries:
     if result.runs:
         yield "Runs", f"This is the first of {len(result.runs)} runs that differ; see .runs."
     yield "Verdict", f"{enum_words(result, 'verdict')}. {result.reason}"
+    if result.HasField("torques"):
+        yield _torque_entry(result.torques, "held-out error")
     yield from reading_entries(result.reading)
     for note in result.notes:
         yield "Note", note
@@ -142,11 +165,17 @@ def result_entries(result: Message) -> Entries:
 
 def score_entries(score: Message) -> Entries:
     yield "Law", f"{enum_words(score, 'standing')}. {score.reason}"
+    arm = score.HasField("torques")
     for shift in score.shifts:
+        if arm and not shift.moved:
+            continue  # It has some seventy.
         yield (
             "Moved" if shift.moved else "Same",
             f"{shift.part} {shift.term.text}: saved {shift.saved:.6g}, now {shift.measured:.6g}, "
             f"{shift.deviations:+.1f} standard errors",
         )
-    yield "Free run", f"RMS error of {100 * score.free_run_relative_error:.2g} % of the motion"
+    if arm:
+        yield _torque_entry(score.torques, "error")
+    else:
+        yield "Free run", f"RMS error of {100 * score.free_run_relative_error:.2g} % of the motion"
     yield from reading_entries(score.reading)
