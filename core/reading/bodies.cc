@@ -15,7 +15,9 @@ std::vector<Bodies> FindBodies(const std::vector<Coordinate>& coordinates) {
     if (own.angle || own.derived || own.measure != Measure::kPosition ||
         own.unit != coordinates[0].unit)
       return {};
-    const auto [axis, body] = ParseLabel(own.header).Axis();
+    const Label label = ParseLabel(own.header);
+    const auto [axis, body] = label.Axis();
+    if (axis == 0 && !own.header.empty() && label.Pattern() != "q") return {};
     if (axis != 0) named[body][axis] = i;
   }
   std::vector<Bodies> ways;

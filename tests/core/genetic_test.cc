@@ -30,9 +30,22 @@ TEST(Spea2, TheArchiveIsThinnedWhereItCrowdsAndFilledWithTheFittest) {
   EXPECT_THAT(Spea2Select(points, Spea2Fitness(points), 6), UnorderedElementsAre(0, 1, 2, 3, 4, 5));
 }
 
-TEST(Genetic, AutoGoesOnToFindKeplersLawInNoise) {
-  const Result result = Discover(Orbits(1e-3));
+TEST(Genetic, AutoGoesOnToFindAFunctionThatNoDictionaryHas) {
+  const System well{{"x"}, [](double, const Series& s) {
+                      return Series{-3.6 * s[0] * std::exp(-0.9 * s[0] * s[0])};
+                    }};
+  const Result result =
+      Discover(Record(well, {{1.6, 0}, {0.8, 0}}, {.seconds = 30, .noise = 1e-4}));
   EXPECT_EQ(result.search, Search::kGenetic);
+  EXPECT_EQ(result.judgement.verdict, Verdict::kLawFound);
+  EXPECT_EQ(result.model->terms.size(), 2);
+  ASSERT_EQ(result.model->constants.size(), 1);
+  EXPECT_NEAR(result.model->constants[0].value, 0.9, 2e-3);
+}
+
+TEST(Genetic, IsNotNeededForKeplersLawInNoise) {
+  const Result result = Discover(Orbits(1e-3));
+  EXPECT_EQ(result.search, Search::kSparse);
   EXPECT_EQ(result.judgement.verdict, Verdict::kLawFound);
   EXPECT_EQ(result.model->terms.size(), 3);
   EXPECT_NEAR(FindTerm(*result.model, "1/sqrt(x**2 + y**2)").coefficient, 1.5, 2e-3);
