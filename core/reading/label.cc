@@ -152,8 +152,10 @@ bool Label::NamesCounter() const {
 }
 
 bool Label::NamesAngle() const {
-  return dimension == Dimension::kAngle || (dimension == Dimension::kUnknown && !NamesRate() &&
-                                            IsOneOf(word, "angle angular theta phi winkel angulo"));
+  return dimension == Dimension::kAngle ||
+         (dimension == Dimension::kUnknown && !NamesRate() &&
+          (IsOneOf(word, "angle angular theta phi winkel angulo") ||
+           HasWord(stem, "angle winkel angulo")));
 }
 
 bool Label::NamesPosition() const {

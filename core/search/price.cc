@@ -147,6 +147,9 @@ Price::Price(const Term& term) : constants(TunableMagnitudes({term})) {
   }
   own = policy::kTermPrice * parts + policy::kSymbolPrice * Complexity(term.shape);
   if (term.shape.op() == Op::kVariable) linear = lengths;
+  if (!exotic && angles == 0 && constants.empty() && !Contains(term.shape, Op::kAdd) &&
+      CoordinatesIn(term.shape, Quantity::kVelocity) == 0 && !IsLinear({{}, {term}}))
+    raw_powers = lengths;
   if (PowerOf(term.shape) == 2 && std::has_single_bit(lengths)) squared = lengths;
   varying_masses = CoordinatesIn(term.shape, Quantity::kPosition) != 0 &&
                    CoordinatesIn(term.shape, Quantity::kVelocity) != 0;
@@ -168,6 +171,7 @@ Price& Price::operator+=(const Price& other) {
   origins.insert(origins.end(), other.origins.begin(), other.origins.end());
   linear |= other.linear;
   squared |= other.squared;
+  raw_powers |= other.raw_powers;
   angles |= other.angles;
   lengths |= other.lengths;
   sines.insert(sines.end(), other.sines.begin(), other.sines.end());
@@ -191,6 +195,10 @@ double Price::Total(const Motion& motion) const {
     if (((angles | (wide ? motion.named_angles : 0)) & lengths) >> i & 1)
       total += policy::kAngleAsLengthPrice +
                (motion.size() == 1 && (angles & lengths) != 0 ? policy::kLoneMixturePrice : 0);
+    // A zero that the motion never comes near is a sensor's. A power about it hides a whole series.
+    const Scale& scale = motion.scales[i];
+    if ((raw_powers >> i & 1) != 0 && std::abs(scale.mean) > scale.highest - scale.lowest)
+      total += policy::kExoticPrice;
     if ((angles & ~motion.named_angles) >> i & 1)
       total += policy::kGuessedAnglePrice * (motion.radians[i] == 1 ? 1 : 2);
   }

@@ -25,6 +25,7 @@ struct Price {
       origins;  // The magnitudes of the tunable ones, and of those that are only added.
   uint32_t angles = 0, lengths = 0;    // The coordinates inside a sine or cosine, and outside one.
   uint32_t linear = 0, squared = 0;    // Those that are a term by themselves, and squared.
+  uint32_t raw_powers = 0;             // Those in a potential of degree three or more about zero.
   std::vector<size_t> sines, cosines;  // Hashes of the arguments of terms that are nothing else.
   bool exotic = false;
 };
