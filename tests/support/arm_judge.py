@@ -66,3 +66,18 @@ def printed_torques(model: dict, motion: Motion) -> np.ndarray:
 def torque_error(torques: np.ndarray, measured: np.ndarray, axis: int | None = None) -> np.ndarray:
     """The norm of the error over that of the measurement; with `axis` 0, for each joint."""
     return np.linalg.norm(torques - measured, axis=axis) / np.linalg.norm(measured, axis=axis)
+
+
+def printed_masses(model: dict, q: np.ndarray) -> np.ndarray:
+    """The mass matrix at each pose, for an L that is quadratic in the rates."""
+    printed, units = _Printed(model), np.eye(q.shape[1])
+
+    def at(v: np.ndarray) -> np.ndarray:
+        return printed(np.zeros(len(q)), q, v + 0 * q, 0 * v)[:, 0]
+
+    return np.array([[at(i + j) - at(i) - at(j) + at(0 * i) for i in units] for j in units]).T
+
+
+def numbers(joint: dict) -> dict[str, dict]:
+    """A joint's placement and parameters, by symbol."""
+    return {number["symbol"]: number for number in joint["placement"] + joint["parameters"]}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +78,18 @@ class Arm:
         q, v, a = ((waves * (1j * rates) ** order).sum(2).real for order in range(3))
         return Motion(times, q + self.middle, v, a)
 
+    def holding(self, mass: float, place: list[float]) -> Arm:
+        """With a small payload, at a place in the last link's frame."""
+        tool = self.links[-1]
+        gap, total = place - tool.centre, tool.mass + mass
+        spread = tool.mass * mass / total * (gap @ gap * np.eye(3) - np.outer(gap, gap))
+        loaded = Link(total, tool.centre + gap * mass / total, tool.inertia + spread)
+        return replace(self, links=[*self.links[:-1], loaded])
+
+    def without_tool(self) -> Arm:
+        """The last joint turns its rotor alone, so that no torque shows where its axis lies."""
+        return replace(self, links=[*self.links[:-1], Link(0, np.zeros(3), np.zeros((3, 3)))])
+
     def drive_torques(self, motion: Motion) -> np.ndarray:
         return (drive_columns(motion.v, motion.a) * self.drives).sum(-1)
 
@@ -122,6 +134,19 @@ def _link(rng: np.random.Generator, mass: float, end: np.ndarray, size: float) -
     return Link(mass, end * rng.uniform(0.3, 0.6) + size * rng.normal(0, 0.06, 3), inertia)
 
 
+def _built(
+    rng: np.random.Generator, joints: list[Joint], masses: np.ndarray, sizes: np.ndarray
+) -> Arm:
+    count = len(joints)
+    ends = [joint.origin for joint in joints[1:]] + [sizes[-1] * rng.normal(0, [0.3, 0.3, 0.7])]
+    links = [_link(rng, *each) for each in zip(masses, ends, sizes, strict=True)]
+    # A drive is sized for the weight that it may have to carry.
+    rated = GRAVITY * np.cumsum(masses[::-1])[::-1] * sizes / 2
+    shares = rng.uniform([0.003, 0.02, 0.02, -0.02], [0.02, 0.08, 0.1, 0.02], (count, 4))
+    middle, reach = rng.uniform(-0.6, 0.6, count), rng.uniform(0.9, 2.2, count)
+    return Arm(joints, links, rated[:, None] * shares, middle, reach)
+
+
 def draw(rng: np.random.Generator, count: int) -> Arm:
     """Links shrink toward the tool. One arm in five is on a wall."""
     taper = np.linspace(0, 1, count)
@@ -130,13 +155,15 @@ def draw(rng: np.random.Generator, count: int) -> Arm:
     quarters = [rng.choice(4, p=[0.5, 0.1, 0.3, 0.1])]
     quarters += list(rng.choice(4, count - 1, p=[0.15, 0.35, 0.15, 0.35]))
     joints = [_joint(rng, QUARTER * k, size) for k, size in zip(quarters, sizes, strict=True)]
-    ends = [joint.origin for joint in joints[1:]] + [sizes[-1] * rng.normal(0, [0.3, 0.3, 0.7])]
-    links = [_link(rng, *each) for each in zip(masses, ends, sizes, strict=True)]
-    # A drive is sized for the weight that it may have to carry.
-    rated = GRAVITY * np.cumsum(masses[::-1])[::-1] * sizes / 2
-    shares = rng.uniform([0.003, 0.02, 0.02, -0.02], [0.02, 0.08, 0.1, 0.02], (count, 4))
-    middle, reach = rng.uniform(-0.6, 0.6, count), rng.uniform(0.9, 2.2, count)
-    return Arm(joints, links, rated[:, None] * shares, middle, reach)
+    return _built(rng, joints, masses, sizes)
+
+
+def industrial(count: int = 6) -> Arm:
+    """The first joints of the usual six: a waist, a shoulder, an elbow and a spherical wrist."""
+    wrist = [Joint(-QUARTER, 0.12, 0.55), Joint(QUARTER), Joint(-QUARTER)]
+    joints = [Joint(0), Joint(-QUARTER, 0.15), Joint(0, 0.6), *wrist]
+    masses, sizes = np.array([[12, 9, 6, 3, 2, 1.5], [0.6, 0.5, 0.4, 0.3, 0.25, 0.25]])[:, :count]
+    return _built(np.random.default_rng(0), joints[:count], masses, sizes)
 
 
 def with_noise(torques: np.ndarray, rng: np.random.Generator, share: float = 0.02) -> np.ndarray:
@@ -151,3 +178,10 @@ def write_log(path: Path, motion: Motion, torques: np.ndarray) -> Path:
     rows = np.column_stack([motion.times, angles, torques])
     np.savetxt(path, rows, "%.8g", ",", header=",".join(headers), comments="")
     return path
+
+
+def record(path: Path, arm: Arm, seed: int) -> Path:
+    """The noisy log of a motion that the seed chooses."""
+    rng = np.random.default_rng(seed)
+    motion = arm.move(rng)
+    return write_log(path, motion, with_noise(arm.torques(motion), rng))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +53,9 @@ class Law:
             # A sharp sign would make the integrator chatter at rest.
             friction = dissipation.diff(velocity).replace(sympy.sign, lambda s: sympy.tanh(500 * s))
             force.append(lagrangian.diff(position) - drift - friction)
-        return sympy.lambdify(self._state, (mass, force), "math", cse=True)
+        # By default the common parts are named x0, x1, …, as a coordinate may be too.
+        common = partial(sympy.cse, symbols=sympy.numbered_symbols("_common"), list=False)
+        return sympy.lambdify(self._state, (mass, force), "math", cse=common)
 
     def accelerations(self, state: Sequence[float], forces: Sequence[float] | float = 0):
         mass, force = self._mass_and_force(*state)

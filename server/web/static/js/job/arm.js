@@ -57,8 +57,8 @@ export function parametersView({ coordinates, joints }) {
     element(
       "div",
       { role: "group", "aria-label": `Link of ${coordinate}` },
-      element("h3", {}, "Link and drive of ", math(coordinates[i].latex)),
-      table(["Symbol", "Value", "Unit", "Meaning"], parameters.map(parameterRow)),
+      element("h3", {}, `Link and drive ${i + 1}`),
+      table([math(coordinates[i].latex), "Value", "Unit", "Meaning"], parameters.map(parameterRow)),
     ),
   );
   return card(
