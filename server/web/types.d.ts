@@ -239,6 +239,7 @@ declare namespace Api {
     decays: Decay[];
   }
   interface Shift {
+    name: string;
     term: Formula;
     part: string;
     saved: number;

@@ -24,11 +24,14 @@ const muted = (text) => element("span", { class: "muted" }, text);
 /** @param {Api.ArmNumber} number */
 const measured = ({ value, standardError }) => math(withError(value, Number(standardError)));
 
+/** A file may list the joints in another order. @param {Api.Coordinate[]} all @param {string} name */
+const symbolOf = (all, name) => math(all.find((each) => each.name === name)?.latex ?? name);
+
 /** @param {Api.Model} model */
 export function chainView({ coordinates, joints }) {
   const headings = joints[0].placement.map(({ symbol, unit }) => `${symbol} (${unit})`);
-  const rows = joints.map(({ placement, placed }, i) => [
-    math(coordinates[i].latex),
+  const rows = joints.map(({ coordinate, placement, placed }) => [
+    symbolOf(coordinates, coordinate),
     ...placement.map((number) => (placed ? measured(number) : muted("open"))),
   ]);
   return box(
@@ -39,7 +42,7 @@ export function chainView({ coordinates, joints }) {
       "joint's own turn about z. Gravity is along −z of the base.",
     ),
     joints.some(({ placed }) => !placed) &&
-      hint("Where a joint is open, chains that place it otherwise give the same torques."),
+      hint("Where a joint is open, the torques do not show how it is placed."),
   );
 }
 
@@ -58,7 +61,10 @@ export function parametersView({ coordinates, joints }) {
       "div",
       { role: "group", "aria-label": `Link of ${coordinate}` },
       element("h3", {}, `Link and drive ${i + 1}`),
-      table([math(coordinates[i].latex), "Value", "Unit", "Meaning"], parameters.map(parameterRow)),
+      table(
+        [symbolOf(coordinates, coordinate), "Value", "Unit", "Meaning"],
+        parameters.map(parameterRow),
+      ),
     ),
   );
   return card(

@@ -30,14 +30,16 @@ function standingView({ standing, reason, validation, freeRunRelativeError, torq
 
 /** @param {Api.Shift[]} shifts */
 function shiftsTable(shifts) {
-  const rows = shifts.map(({ part, term, saved, measured, standardError, deviations, moved }) => [
-    part === "constant" ? "constant in" : math(part),
-    math(term.latex),
-    rounded(saved, 5),
-    Number.isFinite(measured) ? math(withError(Number(measured), Number(standardError))) : "–",
-    rounded(deviations, 2),
-    moved && element("span", { class: "badge", "data-status": "STANDING_CHANGED" }, "Moved"),
-  ]);
+  const rows = shifts.map(
+    ({ name, part, term, saved, measured, standardError, deviations, moved }) => [
+      part === "constant" ? "constant in" : math(part),
+      name || math(term.latex),
+      rounded(saved, 5),
+      Number.isFinite(measured) ? math(withError(Number(measured), Number(standardError))) : "–",
+      rounded(deviations, 2),
+      moved && element("span", { class: "badge", "data-status": "STANDING_CHANGED" }, "Moved"),
+    ],
+  );
   const headings = ["In", "Term", "Saved", "Measured", "Shift (errors)", "Status"];
   return box("coefficients", table(headings, rows));
 }
@@ -47,7 +49,7 @@ function movedFirst(shifts) {
   const [moved, same] = [true, false].map((wanted) => shifts.filter((s) => s.moved === wanted));
   return [
     moved.length > 0 && shiftsTable(moved),
-    same.length > 0 && fold(`${counted(same.length, "coefficient")} stayed`, shiftsTable(same)),
+    same.length > 0 && fold(`${counted(same.length, "parameter")} stayed`, shiftsTable(same)),
   ];
 }
 
