@@ -101,27 +101,44 @@ class Panel {
   Axis x_{}, y_{};
 };
 
+// An arm's torques, which are all held out.
+v1::Trace TraceOf(const v1::TorqueFit& torques) {
+  v1::Trace trace;
+  *trace.mutable_times() = torques.times();
+  for (const v1::JointTorque& joint : torques.joints()) {
+    v1::Curve& curve = *trace.add_curves();
+    *curve.mutable_positions() = joint.measured();
+    *curve.mutable_model() = joint.model();
+  }
+  return trace;
+}
+
 }  // namespace
 
 std::string PlotResult(const v1::Result& result) {
-  if (result.traces().empty())
-    throw Failure(kExitFailure, "--plot: the result has no forecast to draw");
+  std::vector<v1::Trace> traces(result.traces().begin(), result.traces().end());
+  if (result.has_torques()) traces.push_back(TraceOf(result.torques()));
+  if (traces.empty()) throw Failure(kExitFailure, "--plot: the result has no forecast to draw");
   std::string body = Text(kLeft, 26, "Verdict: " + EnumWords(v1::Verdict_Name(result.verdict())),
                           R"(font-size="16" font-weight="bold")");
   double x = 520;
   for (const auto& [name, colour] :
-       {std::pair("data", kData), std::pair("fit", kFit), std::pair("free forecast", kForecast)}) {
+       {std::pair("data", kData), std::pair("fit", kFit),
+        std::pair(result.has_torques() ? "held out" : "free forecast", kForecast)}) {
     body += fmt::format("<path d=\"M{} 22h24\" stroke=\"{}\" stroke-width=\"3\"/>\n", x, colour) +
             Text(x + 30, 26, name);
     x += 85;
   }
   int panels = 0;
-  for (const v1::Trace& trace : result.traces()) {
+  for (const v1::Trace& trace : traces) {
     if (panels > 0 && panels + trace.curves_size() > kMostPanels) break;
     for (int i = 0; i < trace.curves_size(); ++i) {
       const v1::Coordinate& coordinate = result.reading().coordinates(i);
       const std::string label =
-          coordinate.name() + (coordinate.unit().empty() ? "" : " (" + coordinate.unit() + ")");
+          result.has_torques()
+              ? "torque on " + coordinate.name()
+              : coordinate.name() +
+                    (coordinate.unit().empty() ? "" : " (" + coordinate.unit() + ")");
       body += Panel(trace, trace.curves(i), kHeader + kPanelPitch * panels++).Draw(label);
     }
   }

@@ -72,7 +72,7 @@ std::string RenderArm(const v1::Model& model) {
 std::string RenderTorques(const v1::TorqueFit& torques, const std::string& title) {
   std::vector<std::string> joints;
   for (const v1::JointTorque& joint : torques.joints()) {
-    joints.push_back(fmt::format("{} {:.3g} ({:.2g} %)", joint.coordinate(), joint.error(),
+    joints.push_back(fmt::format("{} {:.3g} ({:.3g} %)", joint.coordinate(), joint.error(),
                                  100 * joint.relative_error()));
   }
   return Entry("Torques", fmt::format("{}error {:.3g} % in all; RMS by joint: {}", title,

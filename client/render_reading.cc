@@ -97,8 +97,10 @@ std::string BriefReading(const v1::Reading& reading) {
   std::vector<std::string> parts{Extent(reading)};
   for (const Channel& channel : channels) {
     const v1::ColumnReading& column = *channel.first;
-    const bool evident = column.role() == v1::ROLE_COORDINATE &&
-                         column.header() == column.coordinate() && column.detail().empty();
+    const bool evident =
+        (column.role() == v1::ROLE_COORDINATE || column.role() == v1::ROLE_INPUT) &&
+        column.header().substr(0, column.header().find(" (")) == column.coordinate() &&
+        column.detail().empty();
     if (!evident && (IsUsed(channel) || unused <= kMostListed)) parts.push_back(channel.Text());
   }
   if (unused > kMostListed)

@@ -26,12 +26,14 @@ std::string RenderScore(const v1::ScoreModelResponse& score) {
                                      Shortened(score.reason(), names));
   for (const v1::Shift& shift : score.shifts()) {
     if (score.has_torques() && !shift.moved()) continue;  // An arm has some seventy.
-    out += Entry(shift.moved() ? "Moved" : "Same",
-                 fmt::format("{} {}: saved {}, now {}, {:+.1f} standard errors", shift.part(),
-                             ReadableFormula(shift.term(), names),
-                             Measured(shift.saved(), shift.standard_error()),
-                             Measured(shift.measured(), shift.standard_error()),
-                             std::round(10 * shift.deviations()) / 10 + 0.0));
+    out += Entry(
+        shift.moved() ? "Moved" : "Same",
+        fmt::format("{}: saved {}, now {}, {:+.1f} standard errors",
+                    shift.name().empty() ? shift.part() + " " + ReadableFormula(shift.term(), names)
+                                         : shift.name(),
+                    Measured(shift.saved(), shift.standard_error()),
+                    Measured(shift.measured(), shift.standard_error()),
+                    std::round(10 * shift.deviations()) / 10 + 0.0));
   }
   if (score.has_torques())
     return out + RenderTorques(score.torques(), "") + BriefReading(score.reading());

@@ -134,13 +134,16 @@ void Decide(const Model& model, const Judgement& refitted, Score& score) {
   const bool moved = most != score.shifts.end() && most->moved;
   score.standing = moved ? Standing::kChanged : Standing::kHolds;
   const std::vector<std::string> inputs = NamesOf(model.inputs), parts = NamesOf(model.definitions);
+  const auto subject = [&] {
+    return !most->name.empty() ? "parameter " + most->name
+                               : (most->inner ? "constant in " : "coefficient of ") +
+                                     Print(most->term.shape, NamesOf(model.coordinates),
+                                           {.digits = 4, .inputs = inputs, .definitions = parts});
+  };
   score.reason =
       !moved ? "No coefficient has moved beyond its error."
-             : fmt::format("The {} {} has moved from {:.5g} to {:.5g}, by {:.1f} standard errors.",
-                           most->inner ? "constant in" : "coefficient of",
-                           Print(most->term.shape, NamesOf(model.coordinates),
-                                 {.digits = 4, .inputs = inputs, .definitions = parts}),
-                           most->saved, most->measured, std::abs(most->deviations()));
+             : fmt::format("The {} has moved from {:.5g} to {:.5g}, by {:.1f} standard errors.",
+                           subject(), most->saved, most->measured, std::abs(most->deviations()));
   if (refitted.verdict == Verdict::kApproximate)
     score.reason += " With new numbers the form is only approximate here. " + refitted.reason;
 }

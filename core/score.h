@@ -25,6 +25,7 @@ struct Shift {
   double saved = 0, measured = 0;
   double standard_error = 0;  // Of the difference.
   bool moved = false;
+  std::string name;  // For an arm, such as "MX of q2". The numbers are then that parameter's.
 };
 
 struct Score {

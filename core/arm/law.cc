@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "core/arm/order.h"
 #include "core/arm/publish.h"
 #include "core/policy.h"
-#include "core/reading/label.h"
+#include "core/reading/joints.h"
 #include "core/select/judge.h"
 
 namespace leastaction::arm {
@@ -60,13 +62,16 @@ bool PlaceAlike(const Chain& a, const Chain& b, Index i) {
                   std::sin(b(i, kTwist)) * std::sin(b(i, kZero))) < 0.5;
 }
 
-void MarkUnplaced(const std::vector<Found>& found, Result& result) {
+// A joint that hardly moves by itself says little of where it is, or the later ones are.
+void MarkUnplaced(const std::vector<Found>& found, const std::vector<std::string>& unexcited,
+                  Result& result) {
   Model& model = *result.model;
   bool placed = true;
   for (int i = 0; i < model.size(); ++i) {
     const bool agreed = std::ranges::all_of(found, [&](const Found& rival) {
       return PlaceAlike(rival.fit.chain, found[0].fit.chain, i);
     });
+    placed &= std::ranges::count(unexcited, model.coordinates[i].name) == 0;
     if (placed && !agreed) {
       result.notes.push_back(fmt::format(
           "From {} on, other chains give the same torques, so the geometry there is open. A "
@@ -99,32 +104,32 @@ std::vector<Scale> RangesOf(const States& states) {
   return ranges;
 }
 
-}  // namespace
+struct Trial {
+  Result result;
+  double error;
+};
 
-std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
-                              const Deadline& deadline) {
-  std::optional<Log> log = Log::From(recording);
-  if (!log) return std::nullopt;
-  const Vector signs = SignsOfEfforts(*log);
-  log->efforts *= signs.asDiagonal();
+// `log` has the efforts as they were recorded.
+std::optional<Trial> Try(const Recording& recording, Log log, const Vector& signs,
+                         Reporter& reporter, const Deadline& deadline) {
+  log.efforts *= signs.asDiagonal();
   const bool torques = std::ranges::all_of(recording.inputs, [](const Input& input) {
-    return input.physical || ParseLabel(input.header).NamesForce();
+    return input.physical || NamesTorque(ParseLabel(input.header));
   });
   const auto report = [&](double fraction) {
     reporter.Report(Stage::kSearching, 0.05 + 0.5 * fraction);
   };
-  const std::vector<Found> found = SearchChains(*log, {!torques, deadline, report});
+  const std::vector<Found> found = SearchChains(log, {!torques, deadline, report});
   if (!std::isfinite(found[0].score)) return std::nullopt;
   const Estimate estimate = Settle(found[0]);
 
   Result result{.model = Published(estimate, recording, signs, torques),
-                .ranges = RangesOf(log->dense),
-                .reading = Describe(recording)};
+                .ranges = RangesOf(log.dense)};
   const Matrix held_out = HeldOutEfforts(estimate.fit) * signs.asDiagonal();
-  log->efforts *= signs.asDiagonal();
-  result.torques = CompareEfforts(*log, held_out);
+  log.efforts *= signs.asDiagonal();
+  result.torques = CompareEfforts(log, held_out);
   ArmEvidence evidence{
-      .torque_error = ErrorOverVariation(*log, result.torques),
+      .torque_error = ErrorOverVariation(log, result.torques),
       .positive_mass = estimate.positive_mass,
       .stopped = deadline.passed(),
       .unexcited = Unexcited(estimate, NamesOf(recording.coordinates), result.notes),
@@ -132,21 +137,54 @@ std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
   for (Index j = 0; j < signs.size(); ++j) {
     const TorqueFit::Joint& joint = result.torques.joints[j];
     const double noise =
-        std::hypot(log->noise[j], DryFriction(estimate.fit, j) * log->reversal_noise[j]);
+        std::hypot(log.noise[j], DryFriction(estimate.fit, j) * log.reversal_noise[j]);
     evidence.only_noise &= joint.error < policy::kTorqueNoiseMargin * noise ||
                            joint.relative_error < policy::kNegligibleTorque;
   }
   result.judgement = JudgeArm(evidence);
-  MarkUnplaced(found, result);
+  MarkUnplaced(found, evidence.unexcited, result);
   if (!torques) {
     result.notes.emplace_back(
         "The efforts are not in newton metres, so the first joint's gain is taken as one, and the "
         "inertias share its unknown factor.");
   }
   if (result.judgement.verdict == Verdict::kNoLaw) result.notes.clear();
+  return Trial{std::move(result), evidence.torque_error};
+}
+
+}  // namespace
+
+std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
+                              const Deadline& deadline) {
+  const std::optional<Log> log = Log::From(recording);
+  if (!log) return std::nullopt;
+  const auto joints = static_cast<int>(recording.coordinates.size());
+  const Vector as_logged = Vector::Ones(joints), signs = SignsOfEfforts(*log);
+  std::optional<Trial> best = Try(recording, *log, as_logged, reporter, deadline);
+  const auto in_doubt = [&] {
+    return best && best->result.judgement.verdict != Verdict::kLawFound && !deadline.passed();
+  };
+  const auto take = [&](std::optional<Trial> other) {
+    const bool better = other && other->error < policy::kApartLeaves * best->error;
+    if (better) best = std::move(other);
+    return better;
+  };
+  if (in_doubt() && signs != as_logged) take(Try(recording, *log, signs, reporter, deadline));
+  // From the tool; or by the alphabet, in which an elbow comes before two joints of a shoulder.
+  for (const int count : std::set{std::min(3, joints), joints}) {
+    if (!in_doubt() || best->error < policy::kSketchFits) break;
+    const Recording reversed = Reversed(recording, count);
+    if (!take(Try(reversed, *Log::From(reversed), as_logged, reporter, deadline))) continue;
+    best->result = Reversed(std::move(best->result), count);
+    best->result.notes.emplace_back(
+        "The file does not list the joints in their order from the base.");
+  }
+  if (!best) return std::nullopt;
+  Result& result = best->result;
+  result.reading = Describe(recording);
   result.front = {
       {*result.model, CountParameters(result.model->terms), result.torques.relative_error}};
-  return result;
+  return std::move(result);
 }
 
 }  // namespace leastaction::arm

@@ -19,6 +19,11 @@ namespace {
 // lies. Products of rates reach further than they do; real arms fit alike from 2 to 10 times.
 constexpr double kCutoffFactor = 4;
 constexpr double kPowerShare = 0.99;
+// Rows that a host polled late or twice have rates with power everywhere, so only this many times
+// the band of the angles counts.
+constexpr double kWidestBand = 10;
+// The sines of an angle that swings widely reach this many times its RMS rate further.
+constexpr double kSweepFactor = 3;
 constexpr double kHighestCycles = 0.2;
 constexpr double kRestShare = 1e-3;  // Of a joint's RMS rate.
 constexpr double kLongestGapSteps = 20;
@@ -55,10 +60,18 @@ std::vector<Matrix> EvenRuns(const Recording& recording, double step) {
   return runs;
 }
 
+// In bins.
+double BandOf(Series power) {
+  std::partial_sum(power.begin(), power.end(), power.begin());
+  return std::max<double>(
+      3, std::ranges::lower_bound(power, kPowerShare * power.back()) - power.begin());
+}
+
 double CutoffCycles(const std::vector<Matrix>& runs) {
   size_t size = 0;
   for (const Matrix& run : runs) size = std::max(size, std::bit_ceil<size_t>(run.rows()));
   Series power(size / 2 + 1), rates;
+  double sweep = 0;
   std::vector<std::complex<double>> spectrum;
   Eigen::FFT<double> fft;
   for (const Matrix& run : runs) {
@@ -69,12 +82,16 @@ double CutoffCycles(const std::vector<Matrix>& runs) {
         rates[r] =
             (run(r, j) - run(r - 1, j)) * Square(std::sin(std::numbers::pi * r / run.rows()));
       fft.fwd(spectrum, rates);
+      const Index span = std::min<Index>(run.rows() / kFewestRows, 8), rest = run.rows() - span;
+      sweep = std::max(sweep, (run.col(j).segment(span, rest) - run.col(j).head(rest)).norm() /
+                                  std::sqrt(rest) / span / (2 * std::numbers::pi));
       for (size_t k = 0; k < power.size(); ++k) power[k] += std::norm(spectrum[k]);
     }
   }
-  std::partial_sum(power.begin(), power.end(), power.begin());
-  const double bin = std::ranges::lower_bound(power, kPowerShare * power.back()) - power.begin();
-  return std::min(kHighestCycles, kCutoffFactor * std::max(bin, 3.0) / size);
+  Series of_angles = power;
+  for (size_t k = 0; k < power.size(); ++k) of_angles[k] /= Square(std::max<double>(k, 3));
+  power.resize(std::min<size_t>(power.size(), kWidestBand * BandOf(of_angles)));
+  return std::min(kHighestCycles, kCutoffFactor * BandOf(power) / size + kSweepFactor * sweep);
 }
 
 // A Butterworth filter of order 4, forward and back. Each end is continued by its mirror image,

@@ -162,7 +162,7 @@ class Publisher {
 Model Published(const Estimate& estimate, const Recording& recording, const Vector& signs,
                 bool in_newtons) {
   Model model{.coordinates = recording.coordinates, .inputs = recording.inputs};
-  model.joints.resize(model.size());
+  for (int j = 0; j < model.size(); ++j) model.joints.push_back({.coordinate = j});
   Publisher publisher(estimate, model, in_newtons);
   publisher.AddLinks();
   publisher.AddDrives();
@@ -197,13 +197,13 @@ TorqueFit CompareEfforts(const Log& log, const Matrix& model) {
 }
 
 double ErrorOverVariation(const Log& log, const TorqueFit& torques) {
-  Series shares;
+  double errors = 0, variations = 0;
   for (Index j = 0; j < log.efforts.cols(); ++j) {
     const std::span<const double> efforts(log.efforts.col(j).data(), log.efforts.rows());
-    const double share = torques.joints[j].error / StandardDeviation(efforts);
-    shares.push_back(share < 100 ? share : 100);
+    errors += Square(torques.joints[j].error);
+    variations += Square(StandardDeviation(efforts));
   }
-  return Median(shares);
+  return std::sqrt(errors / variations);
 }
 
 }  // namespace leastaction::arm

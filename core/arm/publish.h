@@ -13,7 +13,7 @@ Model Published(const Estimate& estimate, const Recording& recording, const Vect
 // Of the samples that are used.
 TorqueFit CompareEfforts(const Log& log, const Matrix& model);
 
-// The median joint's error, over the variation of its effort.
+// The errors over the variations of the efforts. Gravity's steady load would flatter any model.
 double ErrorOverVariation(const Log& log, const TorqueFit& torques);
 
 }  // namespace leastaction::arm

@@ -123,6 +123,24 @@ std::vector<Shift> FindShifts(const Model& model, const Change& change) {
   }
 }
 
+// A term's coefficient is its parameter times a plain factor, which tells which is which.
+void Name(const Model& model, Shift& shift) {
+  for (const ArmJoint& joint : model.joints) {
+    for (const ArmJoint::Number& number : joint.parameters) {
+      const double factor = number.value / shift.saved;
+      if (std::ranges::none_of(std::array{1.0, 1.5, 2.0}, [&](double plain) {
+            return std::abs(std::abs(factor) - plain) < 1e-12;
+          }))
+        continue;
+      shift.name = number.symbol + " of " + model.coordinates[joint.coordinate].name;
+      shift.saved *= factor;
+      shift.measured *= factor;
+      shift.standard_error *= std::abs(factor);
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 void ScoreTorques(const Model& model, const Recording& recording, const Deadline& deadline,
@@ -145,6 +163,7 @@ void ScoreTorques(const Model& model, const Recording& recording, const Deadline
   if (left < policy::kLawlessTorque) {
     score.standing = Standing::kHolds;
     score.shifts = FindShifts(model, change);
+    for (Shift& shift : score.shifts) Name(model, shift);
   }
 }
 

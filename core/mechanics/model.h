@@ -68,6 +68,7 @@ struct ArmJoint {
     double standard_error = 0;  // Zero for one that was not fitted.
   };
 
+  int coordinate = 0;
   // Its frame is that of the link before, turned by `zero` about z, shifted by x, y and z, turned
   // by `twist` about x, and then by its own angle about z. In that order, in degrees and metres.
   std::vector<Number> placement;
@@ -92,7 +93,7 @@ struct Model {
   double force_step = 0;  // Between the rows of the measured forces; zero where unknown.
   // Only the forecasts, scores, exports and printers know of these, and no search or shooting.
   std::vector<Definition> definitions;
-  std::vector<ArmJoint> joints;
+  std::vector<ArmJoint> joints;  // From the base.
 };
 
 // Q, wherever the model holds it.

@@ -96,13 +96,21 @@ double DriveIn(const Sketch& sketch, size_t n, double& unexplained) {
 }
 
 // In chaos the motion has most of its power far below its drive, which the usual windows then
-// average away.
+// average away. A pendulum that tumbles wanders off as a random walk does, and seems slower still.
 double DriveOf(const Recording& recording, size_t run) {
   const size_t n = recording.coordinates.size();
   double unexplained = 0;
-  const double frequency = DriveIn(Sketch(recording, run), n, unexplained);
-  if (frequency > 0 || n > 1 || unexplained < policy::kPlainDifference) return frequency;
-  return DriveIn(Sketch(recording, run, 4), n, unexplained);
+  double frequency = DriveIn(Sketch(recording, run), n, unexplained);
+  const Coordinate& first = recording.coordinates[0];
+  const bool tumbles = (first.angle || first.unit.empty()) &&
+                       Range(recording.trajectories[run].positions[0]) > 2 * std::numbers::pi;
+  for (const double zoom : {4, 16, 64}) {
+    if (frequency > 0 || n > 1 ||
+        !(tumbles || (zoom == 4 && unexplained >= policy::kPlainDifference)))
+      break;
+    frequency = DriveIn(Sketch(recording, run, zoom), n, unexplained);
+  }
+  return frequency;
 }
 
 }  // namespace

@@ -152,6 +152,7 @@ void CheckUsable(const Recording& recording) {
 Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, const Limits& limits,
                     const Deadline& deadline) {
   CheckArguments(tables, options, limits);
+  JoinEffortsToAngles(tables);
   Sheet sheet = BuildSheet(std::move(tables), options);
   if (deadline.passed()) throw Interrupted();
   AssignRoles(sheet, options, limits);

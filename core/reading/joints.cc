@@ -5,6 +5,7 @@
 #include <map>
 #include <numbers>
 
+#include "core/base/text.h"
 #include "core/reading/idle.h"
 
 namespace leastaction {
@@ -19,14 +20,20 @@ bool HasAny(const Label& label, std::initializer_list<std::string_view> parts) {
   return std::ranges::any_of(parts, [&](auto part) { return pattern.find(part) != pattern.npos; });
 }
 
-bool NamesEffort(const Label& label) { return label.NamesForce() || label.NamesElectrical(); }
+// What acts on the tool is no joint's own.
+bool NamesEffort(const Label& label) {
+  return (NamesTorque(label) || label.NamesElectrical() || label.Pattern() == "i" ||
+          HasAny(label, {"current"})) &&
+         !HasAny(label, {"tcp", "tool", "ext", "wrench", "cart"});
+}
 
 bool NamesJoint(const Label& label) {
   return !NamesEffort(label) && !label.NamesRate() && !label.NamesUncertainty() &&
          label.dimension != Dimension::kLength && label.Axis().first == '\0' &&
          !HasAny(label, {"qd", "dq"}) &&
          (label.NamesPosition() || label.NamesAngle() || label.Pattern().ends_with('q') ||
-          label.Pattern() == "joint");
+          label.Pattern() == "joint" || label.word == "ang" ||
+          HasAny(label, {"position", "angle"}));
 }
 
 // Channels that differ only in their numbers; or all of them, where joints go by names. Measured
@@ -44,7 +51,7 @@ std::vector<Channels> Sets(const Sheet& sheet, bool (*wanted)(const Label&)) {
   std::ranges::stable_sort(sets, {}, [&](const Channels& set) {
     const Label& label = sheet.channels[set[0]].label;
     return std::tuple(HasAny(label, {"target", "des", "ref", "cmd", "command", "setpoint"}),
-                      !label.NamesForce(), HasAny(label, {"volt"}), set[0]);
+                      !NamesTorque(label), HasAny(label, {"volt"}), set[0]);
   });
   sets.push_back(all);
   std::erase_if(sets, [&](const Channels& set) {
@@ -76,15 +83,44 @@ void Claim(Sheet& sheet, const Channels& angles, const Channels& efforts) {
 
 }  // namespace
 
+bool NamesTorque(const Label& label) {
+  return label.NamesForce() || (label.dimension == Dimension::kUnknown &&
+                                IsOneOf(label.word, "torq trq eff efforts taus"));
+}
+
+void JoinEffortsToAngles(std::vector<Table>& tables) {
+  const auto count = [](const Table& table, bool (*names)(const Label&)) {
+    return static_cast<size_t>(std::ranges::count_if(
+        table.columns, [&](const Column& column) { return names(ParseLabel(column.header)); }));
+  };
+  const auto has_only = [&](bool (*some)(const Label&), bool (*none)(const Label&)) {
+    return std::ranges::find_if(tables, [&](const Table& table) {
+      return count(table, some) >= kFewestJoints && count(table, none) == 0;
+    });
+  };
+  const auto angles = has_only(NamesJoint, NamesEffort),
+             efforts = has_only(NamesEffort, NamesJoint);
+  if (tables.size() != 2 || angles == tables.end() || efforts == tables.end() ||
+      angles->rows() != efforts->rows())
+    return;
+  for (Column& column : efforts->columns) {
+    if (NamesEffort(ParseLabel(column.header))) angles->columns.push_back(std::move(column));
+  }
+  angles->notes.push_back("The efforts in " + Quote(efforts->source) +
+                          " are taken to belong to these rows, and are numbered after them.");
+  tables.erase(efforts);
+}
+
 void ClaimJoints(Sheet& sheet) {
   if (std::ranges::any_of(sheet.channels, [](const Channel& channel) {
         return channel.named && channel.role != Role::kLeftOut;
       }))
     return;
-  for (const Channels& angles : Sets(sheet, NamesJoint)) {
-    for (const Channels& efforts : Sets(sheet, NamesEffort)) {
-      if (angles.size() == efforts.size()) return Claim(sheet, angles, efforts);
-    }
+  const std::vector<Channels> angles = Sets(sheet, NamesJoint), efforts = Sets(sheet, NamesEffort);
+  for (size_t joints = kMostJoints; joints >= kFewestJoints; --joints) {
+    const auto own = std::ranges::find(angles, joints, &Channels::size);
+    const auto theirs = std::ranges::find(efforts, joints, &Channels::size);
+    if (own != angles.end() && theirs != efforts.end()) return Claim(sheet, *own, *theirs);
   }
 }
 

@@ -44,23 +44,26 @@ void ForEachPoint(Sheet& sheet, Pair pair, std::optional<Pair> pivot, Visit visi
 
 // A nearly circular orbit speeds up and slows down as a pendulum that goes over the top does. But
 // it sweeps equal areas about the origin in equal times.
-bool IsOrbit(const Sheet& sheet, Pair pair, const Ring& ring) {
+bool IsOrbit(const Sheet& sheet, Pair pair) {
   constexpr double kStretch = std::numbers::pi / 8;
+  constexpr size_t kFewestStretches = 8;
   Series areal, angular;
   for (const SheetRun& run : sheet.runs) {
     const Series &x = run.values[pair.first], &y = run.values[pair.second];
     double area = 0, angle = 0, seconds = 0;
+    size_t rows = 0;
     for (size_t i = 1; i < run.times.size(); ++i) {
       if (std::isnan(x[i - 1] + y[i - 1] + x[i] + y[i] + run.times[i - 1] + run.times[i])) continue;
       area += x[i - 1] * y[i] - x[i] * y[i - 1];
-      angle += std::remainder(ring.AngleOf(x[i], y[i], 1) - ring.AngleOf(x[i - 1], y[i - 1], 1),
-                              2 * std::numbers::pi);
+      angle += std::atan2(x[i - 1] * y[i] - x[i] * y[i - 1], x[i - 1] * x[i] + y[i - 1] * y[i]);
       seconds += run.times[i] - run.times[i - 1];
-      if (std::abs(angle) < kStretch) continue;
+      if (std::abs(angle) < kStretch && ++rows < run.times.size() / (2 * kFewestStretches))
+        continue;
+      rows = 0;
       areal.push_back(std::exchange(area, 0) / seconds);
       angular.push_back(std::exchange(angle, 0) / std::exchange(seconds, 0));
     }
-    if (areal.size() * kStretch > std::numbers::pi) break;
+    if (areal.size() >= kFewestStretches) break;
     areal.clear();
     angular.clear();
   }
@@ -84,7 +87,7 @@ std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
   if (xs.size() < 100 && !marker) return std::nullopt;
   std::optional<Ring> ring = FitRing(xs, ys, marker);
   if (!ring && pivot && marker) ring = RingAbout(xs, ys, 0, 0);
-  if (!ring || (!pivot && IsOrbit(sheet, pair, *ring))) return std::nullopt;
+  if (!ring) return std::nullopt;
   return Arm{pair, pivot, *ring, Mean(ys) > ring->y + 0.2 * ring->radius ? 1.0 : -1.0};
 }
 
@@ -116,6 +119,11 @@ std::vector<Arm> FindArms(Sheet& sheet) {
     if (sheet.channels[pair.first].label.Axis().first != 0 && !IsMarker(sheet, pair)) continue;
     if (sheet.channels[pair.second].label.Axis().first == 'x') std::swap(pair.first, pair.second);
     if (std::ranges::count(arms, std::optional(pair), &Arm::pivot) > 0) continue;
+    if (IsOrbit(sheet, pair)) {
+      // With its z, if it has one.
+      i += 1 + (i + 2 < plain.size() && IsMarker(sheet, {plain[i], plain[i + 2]}));
+      continue;
+    }
     std::vector<Pair> pivots = IsMarker(sheet, pair) ? Pivots(sheet, pair) : std::vector<Pair>();
     if (!arms.empty()) pivots.push_back(arms.back().pair);
     std::optional<Arm> arm = FindArm(sheet, pair, std::nullopt);

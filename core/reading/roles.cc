@@ -135,9 +135,10 @@ void CheckCoordinates(const Sheet& sheet, size_t most) {
   if (coordinates.empty())
     throw InputError("no column is left to be a coordinate; check --velocities and --force");
   if (coordinates.size() > most) {
-    throw LimitError(fmt::format(
-        "{} columns look like coordinates, but the limit is {}; choose with --coordinates",
-        coordinates.size(), most));
+    throw LimitError(
+        fmt::format("{} columns look like coordinates, but the limit is {}; choose with "
+                    "--coordinates, and any forces with --input",
+                    coordinates.size(), most));
   }
   for (const size_t c : coordinates) {
     if (!IsConstant(sheet, c)) continue;

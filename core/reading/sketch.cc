@@ -15,6 +15,8 @@ constexpr double kStepsPerPeriod = 24;
 constexpr double kHalfWidth = 0.28;  // Of a period.
 constexpr double kMostSteps = 300000;
 constexpr double kMostWindows = 4000;
+// Beyond this zoom, the motion's own period is not trusted even to say how long the recording is.
+constexpr double kCloseZoom = 5;
 constexpr Index kFewestWindows = 24;
 // So many neighbouring windows say about as much as one on its own.
 constexpr double kOverlap = 4;
@@ -81,7 +83,8 @@ Sketch::Sketch(const Runs& runs, size_t coordinates, double zoom) : coordinates_
       std::ranges::count_if(longest[0].values, [](double x) { return !std::isnan(x); });
   step_ =
       std::max(period_ / zoom / kStepsPerPeriod, seconds(longest) / std::max<double>(rows - 1, 1));
-  if (!(seconds(longest) > 2.5 * period_ && total < kMostSteps * step_ && period_ > 4 * step_))
+  if (!(seconds(longest) > 2.5 * period_ / std::max(1.0, zoom / kCloseZoom) &&
+        total < kMostSteps * step_ && period_ > 4 * step_))
     return;
   const double half = std::max(1.0, std::round(kHalfWidth * period_ / zoom / step_));
   for (int k = 1; k < 2 * half; ++k) bump_.push_back(std::pow(1 - Square(k / half - 1), 2));

@@ -97,8 +97,11 @@ void Examine(const SearchContext& context, Assessment& assessment) {
 // The terms without the one of L that is least clear of zero, if that is doubtful.
 std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model& model) {
   const auto deviations = [&](const Term& term) {
+    const bool open = term.standard_error > policy::kUndetermined * std::abs(term.coefficient) &&
+                      CoordinatesIn(term.shape, Quantity::kVelocity) == 0 &&
+                      term.shape.op() != Op::kVariable;
     const bool optional = term.kind == TermKind::kLagrangian && !prior.Requires(term) &&
-                          !IsLinear({{}, {term}}) && term.standard_error > 0;
+                          (open || !IsLinear({{}, {term}})) && term.standard_error > 0;
     return optional ? std::abs(term.coefficient) / term.standard_error : INFINITY;
   };
   std::vector<Term> terms = model.terms;

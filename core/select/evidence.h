@@ -56,7 +56,7 @@ struct Evidence {
 
 // The same for an arm, which is judged on held-out torques.
 struct ArmEvidence {
-  double torque_error = 0;  // Over the torques' variation, in the median joint.
+  double torque_error = 0;  // Over the torques' variation.
   bool only_noise = true;
   bool positive_mass = true;
   bool stopped = false;

@@ -172,8 +172,8 @@ Judgement JudgeArm(const ArmEvidence& evidence) {
   if (!(evidence.torque_error < policy::kLawlessTorque) || !evidence.positive_mass) {
     return {Verdict::kNoLaw,
             figure + (evidence.positive_mass ? "" : ", with a mass that is not positive") +
-                ". Check that the joints are revolute and in order from the base, that each has "
-                "its own torque (--coordinates, --input), and that the arm touched nothing."};
+                ". Check that the joints are revolute and listed from the base, that each has "
+                "its own torque, and that the arm moved and touched nothing."};
   }
   const auto but = [&](const std::string& text) {
     return Judgement{Verdict::kApproximate, figure + ", but " + text};

@@ -33,6 +33,11 @@ bool RunsOn(const Motion& motion, int i) {
   return motion.scales[i].position > 2 * motion.SizeOf(i);
 }
 
+bool IsInverseDistance(const Term& term) {
+  return term.shape.op() == Op::kPow && term.shape.root().value < 0 &&
+         std::popcount(CoordinatesIn(term.shape)) > 1;
+}
+
 // f(q) v²
 bool IsVaryingMass(const Term& term) {
   const std::vector<Expr> factors = Factors(term.shape);
@@ -148,7 +153,8 @@ std::vector<Term> Pool::For(const Model& model) const {
       if (!context_.prior.frictionless)
         std::ranges::copy(MachineFrictionTerms(motion, i, dry), std::back_inserter(terms));
     }
-    if (RunsOn(motion, i)) continue;
+    // Beside a pull that depends on distance, a spring along one axis only mimics a further body.
+    if (RunsOn(motion, i) || std::ranges::any_of(model.terms, IsInverseDistance)) continue;
     const Expr x = Distance(motion, model, i);
     shapes.insert(shapes.end(), {Position(i), Pow(x, 2), Pow(x, 4)});
     if (const Expr angle = motion.radians[i] * Position(i); !angle.is_zero())

@@ -71,6 +71,22 @@ void AddDefinitions(const v1::Model& model, const Limits& limits, Model& result)
   }
 }
 
+// Only the parameters, by which a score names what has moved.
+void AddJoints(const v1::Model& model, Model& result) {
+  constexpr int kMostParameters = 64;
+  for (const v1::ArmJoint& given : model.joints()) {
+    const auto place = std::ranges::find(result.coordinates, given.coordinate(), &Coordinate::name);
+    if (place == result.coordinates.end() || std::ssize(result.joints) == result.size()) continue;
+    ArmJoint& joint = result.joints.emplace_back();
+    joint.coordinate = static_cast<int>(place - result.coordinates.begin());
+    for (int k = 0; k < std::min(given.parameters_size(), kMostParameters); ++k) {
+      const v1::ArmNumber& number = given.parameters(k);
+      if (number.symbol().size() <= 16)
+        joint.parameters.push_back({number.symbol(), "", number.value(), number.standard_error()});
+    }
+  }
+}
+
 void AddForces(const v1::Model& model, const Limits& limits, Model& result) {
   if (!model.forces().empty() && model.forces_size() != model.coordinates_size()) {
     throw InputError(
@@ -151,6 +167,7 @@ Model ModelFrom(const v1::Model& model, const Limits& limits) {
   for (const v1::Sensor& sensor : model.sensors())
     result.sensors.push_back({sensor.header(), ParseForce(sensor.expression(), names, {}, limits)});
   AddErrorBars(model, result);
+  AddJoints(model, result);
   return result;
 }
 

@@ -83,7 +83,7 @@ void AddArm(const Model& model, const Typesetter& typesetter, v1::Model& out) {
   };
   for (size_t i = 0; i < model.joints.size(); ++i) {
     v1::ArmJoint& joint = *out.add_joints();
-    joint.set_coordinate(model.coordinates[i].name);
+    joint.set_coordinate(model.coordinates[model.joints[i].coordinate].name);
     joint.set_placed(model.joints[i].placed);
     for (const ArmJoint::Number& number : model.joints[i].placement)
       fill(number, joint.add_placement());

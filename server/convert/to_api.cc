@@ -231,6 +231,7 @@ v1::ScoreModelResponse ToApi(const Score& score, const Model& model) {
     s.set_standard_error(shift.standard_error);
     s.set_deviations(shift.deviations());
     s.set_moved(shift.moved);
+    s.set_name(shift.name);
   }
   *out.mutable_reading() = ToApi(score.reading);
   for (const Trace& trace : score.traces) *out.add_traces() = TraceToApi(trace, out.reading());

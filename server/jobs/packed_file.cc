@@ -8,6 +8,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/reading/choose_tables.h"
+#include "core/table/preamble.h"
 #include "server/convert/from_api.h"
 #include "server/jobs/unpacker.h"
 
@@ -88,6 +89,10 @@ Table TableOf(Part& part, const std::string& file, const v1::ReadOptions& option
   table.format = part.tabbed ? part.format : table.format + ", " + part.format;
   // The lines of an array's text are not the user's.
   if (part.tabbed && part.format.find("workbook") == std::string::npos) table.lines.clear();
+  std::vector<PreambleLine> remarks;
+  for (LineReader lines(part.remarks); lines.Next();)
+    remarks.push_back({lines.line(), lines.number()});
+  if (table.step == 0) table.step = ReadStatements(remarks).step;
   if (!part.note.empty()) table.notes.push_back(part.note);
   return table;
 }

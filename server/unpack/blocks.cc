@@ -7,6 +7,8 @@
 #include <span>
 #include <utility>
 
+#include "core/table/cell.h"
+
 namespace leastaction::unpack {
 namespace {
 
@@ -82,9 +84,13 @@ class Block {
     const uint32_t top = body_[0][0].row;
     for (const Row row : sheet.first(std::min(sheet.size(), kMostComments))) {
       if (row[0].row < top) lines[row[0].row] = Comment(row);
+      for (const Entry& entry : row) {
+        if (!places_.contains(entry.column)) part.remarks += entry.text + "\t";
+      }
+      part.remarks += '\n';
     }
     for (const Row row : above_.last(std::min(above_.size(), kMostHeaderRows))) {
-      if (!HasValue(row) && !Line(row).empty()) lines[row[0].row] = Line(row);
+      if (MayBeHeader(row)) lines[row[0].row] = Line(row);
     }
     uint32_t line = 0;
     const auto write = [&](uint32_t row, std::string text) {
@@ -107,6 +113,13 @@ class Block {
   size_t CountValues(Row row) const {
     return std::ranges::count_if(
         row, [&](const Entry& e) { return e.value && places_.contains(e.column); });
+  }
+
+  // A name with a number right beside it is a setting.
+  bool MayBeHeader(Row row) const {
+    return !Line(row).empty() && std::ranges::none_of(row, [&](const Entry& e) {
+      return e.value && (places_.contains(e.column) || places_.contains(e.column - 1));
+    });
   }
 
   // Such as "Rate | 25", right above a table that has no header.
@@ -149,7 +162,14 @@ class Block {
   size_t numeric_ = 0;
 };
 
-// A row of names ends a table. A lone word among its rows is a remark, unless the rows are few.
+// Whether the first column goes on rising from one row to the other, as a clock does.
+bool GoesOn(Row before, Row after) {
+  return before[0].value && after[0].value && before[0].column == after[0].column &&
+         ParseCell(after[0].text, '.').value > ParseCell(before[0].text, '.').value;
+}
+
+// A row of names ends a table. A lone word among its rows is a remark, and so are several where
+// the clock goes on below them.
 void AddTables(Rows band, Rows sheet, Allowance& allowance, std::vector<Part>& parts) {
   const std::map<uint32_t, Tally> tallies = TallyColumns(band);
   const auto in_table = [&](const Entry& e) { return tallies.at(e.column).values >= kFewestRows; };
@@ -164,7 +184,11 @@ void AddTables(Rows band, Rows sheet, Allowance& allowance, std::vector<Part>& p
   };
   for (auto top = band.begin(), end = top; end != band.end();) {
     const auto begin = std::find_if(end, band.end(), is_data);
-    end = std::find_if(begin, band.end(), is_header);
+    for (end = begin; (end = std::find_if(end, band.end(), is_header)) != band.end(); ++end) {
+      if (end - begin < 2 || end + 1 == band.end() || !GoesOn(end[-2], end[-1]) ||
+          !GoesOn(end[-1], end[1]))
+        break;
+    }
     if (std::cmp_less(std::count_if(begin, end, is_data), kFewestRows)) continue;
     parts.push_back(Block({top, begin}, {begin, end}).Write(sheet, allowance));
     top = end;

@@ -110,8 +110,8 @@ void Grid::AddText(size_t row, size_t column, std::string_view text) {
   std::string clean(Trim(text));
   std::ranges::replace_if(
       clean, [](unsigned char c) { return c < ' '; }, ' ');
-  const bool value = ParseCell(SplitUnit(clean).first, '.').has_value();
-  if (!clean.empty()) Add(row, column, value, std::move(clean));
+  const Cell cell = ParseCell(SplitUnit(clean).first, '.');
+  if (cell.kind != Cell::Kind::kEmpty) Add(row, column, cell.has_value(), std::move(clean));
 }
 
 void Grid::CountFormula(bool computed) {

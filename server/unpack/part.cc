@@ -39,7 +39,8 @@ std::string TakeLabel(std::string_view& bytes) {
 std::string HeadOf(const Part& part) {
   const std::string flags = fmt::format("{}{}", part.tabbed ? "t" : "", part.hidden ? "h" : "");
   std::string head;
-  for (const std::string* field : {&part.name, &part.format, &part.fault, &part.note, &flags})
+  for (const std::string* field :
+       {&part.name, &part.format, &part.fault, &part.note, &flags, &part.remarks})
     head += fmt::format("{}:{}", field->size(), *field);
   return head + fmt::format("{}:", part.text.size());
 }
@@ -53,6 +54,7 @@ std::vector<Part> DecodeParts(std::string_view bytes) {
     const std::string_view flags = TakeField(bytes);
     part.tabbed = flags.starts_with('t');
     part.hidden = flags.ends_with('h');
+    part.remarks = TakeField(bytes);
     part.text = TakeField(bytes);
   }
   return parts;

@@ -17,6 +17,7 @@ struct Part {
   std::string text;
   std::string fault;  // Why there is no text.
   std::string note;
+  std::string remarks;  // Lines from around a table, which may state its rate.
   bool tabbed = false;  // The text is our own, with tabs and decimal points.
   bool hidden = false;
 };

@@ -1,7 +1,9 @@
-// Any bytes must give parts or an InputError, in the readers that are our own: the first byte picks
-// the records of an .xls file, a NumPy file, the XML of an .xlsx file, or the child's answer.
+// Any bytes must give parts or an InputError, in the readers that are our own. FUZZ_READER picks
+// the records of an .xls file, a NumPy file, or the XML of an .xlsx file.
 #include <archive.h>
 #include <archive_entry.h>
+
+#include <cstdlib>
 
 #include "core/table/read_table.h"
 #include "server/unpack/readers.h"
@@ -32,11 +34,12 @@ std::string AsWorkbook(std::string_view bytes) {
   return packed.substr(0, used);
 }
 
-std::vector<Part> Read(char kind, std::string_view bytes) {
+std::vector<Part> Read(std::string_view bytes) {
+  const char* setting = std::getenv("FUZZ_READER");
+  const std::string_view reader = setting != nullptr ? setting : "";
   Allowance allowance(1 << 20);
-  if (kind == 'b') return ReadBiff(bytes, allowance);
-  if (kind == 'x') return Unpack(AsWorkbook(bytes), allowance);
-  if (kind == 'p') return DecodeParts(bytes);
+  if (reader == "xls") return ReadBiff(bytes, allowance);
+  if (reader == "xlsx") return Unpack(AsWorkbook(bytes), allowance);
   Variables variables;
   ReadNpy(bytes, "", allowance, variables);
   return TablesOf(variables, "", allowance);
@@ -48,11 +51,12 @@ std::vector<Part> Read(char kind, std::string_view bytes) {
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace leastaction;
-  if (size == 0) return 0;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   try {
-    for (unpack::Part& part : unpack::Read(bytes[0], bytes.substr(1)))
-      ReadTable(std::move(part.text), "fuzz", {part.tabbed ? '\t' : '\0'});
+    for (const unpack::Part& part : unpack::Read(bytes)) {
+      if (unpack::DecodeParts(HeadOf(part) + part.text).at(0).text != part.text) std::abort();
+      ReadTable(part.text, "fuzz", {part.tabbed ? '\t' : '\0', part.tabbed ? '.' : '\0'});
+    }
   } catch (const InputError&) {
     return 0;
   }

@@ -1,4 +1,4 @@
-"""Writes the first inputs of unpack_fuzzer.cc into a folder: small files of each kind."""
+"""Writes the first inputs of unpack_fuzzer.cc into a folder's xls, xlsx and npy."""
 
 import io
 import sys
@@ -51,10 +51,9 @@ def main() -> None:
     table = np.array(ROWS[2:])
     fields = [("t", "<M8[ms]"), ("x", ">f2", (2,)), ("name", "<U3"), ("n", "<i2")]
     arrays = [table, table.T.astype("f4"), np.zeros(14, fields), np.ones((2, 13, 2), "u1")]
-    seeds = [b"x" + xlsx(), b"b" + biff(), *(b"n" + npy(array) for array in arrays)]
-    seeds.append(b"p1:a3:npy0:0:1:t8:1\t2\n3\t4\n")
-    for number, seed in enumerate(seeds):
-        Path(sys.argv[1], f"seed{number}").write_bytes(seed)
+    seeds = [("xlsx", xlsx()), ("xls", biff()), *(("npy", npy(array)) for array in arrays)]
+    for number, (reader, seed) in enumerate(seeds):
+        Path(sys.argv[1], reader, f"seed{number}").write_bytes(seed)
 
 
 if __name__ == "__main__":

@@ -84,7 +84,8 @@ class SparseSearch {
         !Price(found.Knee().Terms()).exotic)
       return {};
     const bool settled = found.IsDownToNoise() || found.IsExact() ||
-                         (most_bodies > 1 && found.Knee().loss < policy::kNearLoss);
+                         found.Knee().loss < (most_bodies > 1 ? policy::kNearLoss
+                                                              : Square(policy::kImmaterialError));
     Merge(found, front_);
     std::vector<ColumnPtr> columns;
     for (size_t f = 0; f < families.size() && settled; ++f) {
