@@ -12,6 +12,7 @@
 #include "core/search/friction.h"
 #include "core/search/price.h"
 #include "core/select/candidates.h"
+#include "core/select/encoder.h"
 #include "core/select/judge.h"
 #include "core/select/rivals.h"
 #include "core/select/states.h"
@@ -94,9 +95,13 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   }
 }
 
-// The terms without the one of L that is least clear of zero, if that is doubtful.
+// The terms without the one that is least clear of zero, if that is doubtful. Forms of friction
+// trade with each other, so only one within its error of zero is.
 std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model& model) {
   const auto deviations = [&](const Term& term) {
+    if (term.kind == TermKind::kDissipation && !prior.Requires(term) &&
+        term.standard_error > std::abs(term.coefficient))
+      return std::abs(term.coefficient) / term.standard_error;
     const bool open = term.standard_error > policy::kUndetermined * std::abs(term.coefficient) &&
                       CoordinatesIn(term.shape, Quantity::kVelocity) == 0 &&
                       term.shape.op() != Op::kVariable;
@@ -128,6 +133,8 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
   const Motion& motion = context.motion();
   Assessment assessment{
       Choose(context, Candidates(context, operators, front), Pool(context, operators, front))};
+  if (auto pendulum = operators.cos ? AsPendulumInCounts(context, assessment.choice) : std::nullopt)
+    assessment.choice = std::move(*pendulum);
   const ShootingFit& best = assessment.choice.best();
   Evidence& evidence = assessment.evidence;
   InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },

@@ -179,6 +179,15 @@ Result Attempt::Conclude() {
   const ShootingFit& best = assessment.choice.best();
   const bool trusted = result_.judgement.verdict != Verdict::kNoLaw && assessment.evidence.refined;
   result_.model = Published(assessment.model, motion_);
+  for (const Term& term : assessment.model.terms) {
+    const Coordinate& own = motion_.coordinates[term.column];
+    if (term.kind != TermKind::kSensor || !term.shape.is_constant() || !own.derived ||
+        own.measure != Measure::kPosition)
+      continue;
+    // Its zero is at the rest, wherever the reading put it.
+    result_.ranges[term.column].lowest -= term.coefficient;
+    result_.ranges[term.column].highest -= term.coefficient;
+  }
   result_.validation = assessment.evidence.forecasts.validation;
   reporter_.Report(Stage::kValidating, 0.9, *front_, motion_, prior_, result_.model);
   std::vector<Decay> decays;
