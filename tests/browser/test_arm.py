@@ -64,9 +64,22 @@ def test_an_arms_score_shows_what_moved_and_the_torques(dashboard, page, job, tm
     expect(dashboard.card("Standing")).not_to_contain_text("Free-run")
     shown = dashboard.card("Shifts").get_by_role("row")
     expect(shown).to_have_count(2)
+    expect(shown.last).to_contain_text("Fc of q1")
     assert numbers(shown.last) == approx([drives[0, 2]], rel=0.03)
     _, measured, model = dashboard.plotted("q1: measured and model torque")
     assert np.median(np.abs(measured - model)) == approx(0.3 * ARM.drives[0, 2], rel=0.15)
+
+
+def test_the_chain_starts_at_the_base_whatever_the_files_order(dashboard, page, server, tmp_path):
+    arm = arms.industrial(4)
+    motion = arm.move(rng := np.random.default_rng(2))
+    torques = arms.with_noise(arm.torques(motion), rng)[:, ::-1]
+    log = arms.write_log(tmp_path / "back.csv", replace(motion, q=motion.q[:, ::-1]), torques)
+    dashboard.open(submit(server, log))
+    dashboard.wait_for_end()
+    chain = [latex for latex in dashboard.latex("Chain") if latex.startswith("q")]
+    assert chain == ["q_{4}", "q_{3}", "q_{2}", "q_{1}"]
+    assert dashboard.latex("Link of q4")[0] == "q_{4}"
 
 
 def test_an_attempt_that_is_no_law_is_folded_away(dashboard, page, server, tmp_path):

@@ -34,7 +34,7 @@ def score(saved, remote, tmp_path):
 
 
 def moved(score):
-    return {shift["term"]["text"]: shift for shift in score["shifts"] if shift["moved"]}
+    return {shift["name"]: shift for shift in score["shifts"] if shift["moved"]}
 
 
 def test_the_law_holds_on_another_motion(score):
@@ -43,13 +43,14 @@ def test_the_law_holds_on_another_motion(score):
     assert max(joint["relativeError"] for joint in result["torques"]["joints"]) < 0.02
 
 
-def test_a_score_finds_the_friction_that_has_grown(score):
+@pytest.mark.parametrize(("column", "name"), [(1, "Fv of q4"), (2, "Fc of q4")])
+def test_a_score_finds_the_friction_that_has_grown(column, name, score):
     drives = ARM.drives.copy()
-    drives[3, 2] *= 1.1
+    drives[3, column] *= 1.2
     result = score(replace(ARM, drives=drives))
-    assert result["standing"] == "STANDING_CHANGED" and list(moved(result)) == ["Abs(q4_dot)"]
-    shift = moved(result)["Abs(q4_dot)"]
-    assert shift["measured"] == approx(drives[3, 2], abs=4 * shift["standardError"])
+    assert result["standing"] == "STANDING_CHANGED" and list(moved(result)) == [name]
+    shift = moved(result)[name]
+    assert shift["measured"] == approx(drives[3, column], abs=4 * shift["standardError"])
 
 
 def test_a_score_finds_a_payload_and_does_not_blame_friction(score):

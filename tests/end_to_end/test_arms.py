@@ -214,6 +214,27 @@ def test_a_controllers_other_columns_are_left_out(fit):
     assert worst_error(result, FOUR) < CLOSE
 
 
+@pytest.mark.parametrize(
+    "order", [[3, 2, 1, 0], [2, 1, 0, 3]], ids=["from the tool", "by alphabet"]
+)
+def test_joints_in_another_order_are_chained_from_the_base(order, fit):
+    motion, other, mix = motion_of(FOUR), motion_of(FOUR, seed=2), np.eye(4)[order]
+    result = fit(remixed(motion, mix), FOUR.torques(motion)[:, order])
+    chain = [joint["coordinate"] for joint in result["model"]["joints"]]
+    assert chain == [f"q{j + 1}" for j in np.argsort(order)]
+    found = printed_torques(result["model"], remixed(other, mix))
+    assert torque_error(found, FOUR.torques(other)[:, order], axis=0).max() < CLOSE
+
+
+def test_the_torques_may_have_a_file_of_their_own(remote, tmp_path):
+    motion = motion_of(FOUR)
+    files = [
+        write(tmp_path / f"{stem}.csv", {"t": motion.times} | named(stem + "{}", values))
+        for stem, values in (("q", motion.q), ("tau", noisy(FOUR.torques(motion))))
+    ]
+    assert worst_error(as_json("fit", *files, *remote)["result"], FOUR) < CLOSE
+
+
 @pytest.mark.parametrize("header", ["q{} (deg)", "q{}"])
 def test_degrees_become_radians(header, fit):
     motion = motion_of(FOUR)

@@ -1,10 +1,12 @@
 """Files of each version, which every later release must open whole. Never regenerate them.
 
 Those of version 1 come from a fit of our own simulation of PENDULUM, and model-2.json from one of
-x'' + 0.2 x' + 9 x = 3 cos(1.7 t + 0.5) - 2 voltage(t - 0.06). For a new version, add files here.
+x'' + 0.2 x' + 9 x = 3 cos(1.7 t + 0.5) - 2 voltage(t - 0.06). model-3.json comes from a log of
+our simulated industrial arm of three joints. For a new version, add files here.
 """
 
 import json
+import runpy
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -13,6 +15,8 @@ import numpy as np
 import pytest
 
 from end_to_end.recordings import TIMES, noisy, pushed, wobble, write
+from support import arms
+from support.arm_judge import torque_error
 from support.cli import as_json, complaint, output, table
 from support.stores import Store
 from support.systems import PENDULUM, Law
@@ -22,6 +26,7 @@ HERE = Path(__file__).parent
 MODEL_FILE = HERE / "model-1.json"
 SAVED = json.loads(MODEL_FILE.read_text())
 DRIVEN_FILE = HERE / "model-2.json"
+ARM_FILE = HERE / "model-3.json"
 STATES = np.random.default_rng(0).uniform(-1.5, 1.5, (50, 2))
 
 
@@ -92,6 +97,22 @@ def test_a_version_2_model_file_forecasts_with_its_input_delay_and_drive(remote,
 def test_a_version_2_model_file_holds_on_its_rig(remote, tmp_path):
     columns = {"t": TIMES, "x": noisy(pushed(driven), seed=1), "voltage": wobble(TIMES)}
     score = as_json("score", DRIVEN_FILE, write(tmp_path / "later.csv", columns), *remote)
+    assert score["standing"] == "STANDING_HOLDS"
+
+
+def test_a_version_3_model_file_opens_whole_and_keeps_its_version(remote):
+    exported = json.loads(output("export", ARM_FILE, "--format", "model", *remote))
+    assert exported["version"] == 3 and holds(exported, json.loads(ARM_FILE.read_text()))
+
+
+def test_a_version_3_model_file_gives_its_arms_torques_and_holds(remote, tmp_path):
+    arm = arms.industrial(3)
+    output("export", ARM_FILE, "--format", "python", "-o", tmp_path / "arm.py", *remote)
+    inverse_dynamics = runpy.run_path(tmp_path / "arm.py")["inverse_dynamics"]
+    motion = arm.move(np.random.default_rng(2), step=0.5)
+    torques = np.array(list(map(inverse_dynamics, motion.q, motion.v, motion.a)))
+    assert torque_error(torques, arm.torques(motion), axis=0).max() < 0.01
+    score = as_json("score", ARM_FILE, arms.record(tmp_path / "later.csv", arm, seed=3), *remote)
     assert score["standing"] == "STANDING_HOLDS"
 
 
