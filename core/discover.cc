@@ -74,8 +74,10 @@ class Discovery {
     if (!of_terms || (!deadline_.passed() && (verdict(of_terms) != Verdict::kLawFound ||
                                               of_terms->reading.coordinates.size() < joints)))
       of_arm = arm::FindLaw(recording, reporter_, deadline_);
-    const bool settled = of_arm && (verdict(of_arm) == Verdict::kLawFound || deadline_.passed() ||
-                                    joints > kMostInDictionary);
+    const bool settled =
+        of_arm && (verdict(of_arm) == Verdict::kLawFound || deadline_.passed() ||
+                   (joints > kMostInDictionary &&
+                    std::ranges::all_of(recording.coordinates, &Coordinate::angle)));
     if (!of_terms && !settled) of_terms = RunSearches(Sketched(std::move(recording)));
     // A forecast vouches for more than torques do, but not one that does without some joints.
     const bool whole = of_terms && of_terms->reading.coordinates.size() == joints;

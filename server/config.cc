@@ -58,6 +58,7 @@ void AddFlags(CLI::App& app, Config& c) {
   add("--store", c.store, "SQLite file, postgresql://… URL, libpq's keywords, or :temporary:")
       ->default_str("leastaction.db");
   add("--store-timeout", c.store_timeout_seconds, "Seconds to wait for one answer of the store")
+      ->check(at_least(0.1))
       ->check(CLI::Range(0.1, 86400.0));
   add("--workers", c.workers, "Jobs at a time; 0 for one a thread")->check(CLI::Range(0, 1024));
   add("--threads", c.threads, "Threads for all jobs together; 0 for the CPU limit")

@@ -29,6 +29,16 @@ Vector SignsOfEfforts(const Log& log) {
   return signs;
 }
 
+// What masses, springs and dampers would leave, over the efforts' variation. A chain can only
+// imitate a rig of those.
+double LinearError(const Log& log) {
+  const States& at = log.states;
+  Matrix terms(at.rows(), 3 * at.q.cols() + 1);
+  terms << at.a, at.v, at.q, Vector::Ones(at.rows());
+  const Matrix x = SolveDamped(Gram(terms), TransposeTimes(terms, log.efforts), 1e-9);
+  return ErrorOverVariation(log, CompareEfforts(log, terms.lazyProduct(x)));
+}
+
 // Says in the notes why.
 std::vector<std::string> Unexcited(const Estimate& estimate, const std::vector<std::string>& names,
                                    std::vector<std::string>& notes) {
@@ -179,9 +189,11 @@ std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
     best->result.notes.emplace_back(
         "The file does not list the joints in their order from the base.");
   }
-  if (!best) return std::nullopt;
+  if (!best || (in_doubt() && LinearError(*log) < policy::kApartLeaves * best->error / 2))
+    return std::nullopt;
   Result& result = best->result;
   result.reading = Describe(recording);
+  if (log->cut_short) result.notes.emplace_back(kCutShortNote);
   result.front = {
       {*result.model, CountParameters(result.model->terms), result.torques.relative_error}};
   return std::move(result);

@@ -9,7 +9,8 @@
 
 namespace leastaction::arm {
 
-// Fits a serial chain to a recording that MayBeAnArm. Nothing where it is too short for that.
+// Fits a serial chain to a recording that MayBeAnArm. Nothing where it is too short for that, or
+// plainly of a linear rig.
 std::optional<Result> FindLaw(const Recording& recording, Reporter& reporter,
                               const Deadline& deadline);
 

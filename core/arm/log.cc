@@ -23,7 +23,7 @@ constexpr double kPowerShare = 0.99;
 // the band of the angles counts.
 constexpr double kWidestBand = 10;
 // The sines of an angle that swings widely reach this many times its RMS rate further.
-constexpr double kSweepFactor = 3;
+constexpr double kSweepFactor = 7;
 constexpr double kHighestCycles = 0.2;
 constexpr double kRestShare = 1e-3;  // Of a joint's RMS rate.
 constexpr double kLongestGapSteps = 20;
@@ -181,6 +181,9 @@ std::optional<Log> Log::From(const Recording& recording) {
     runs = EvenRuns(recording, step *= group);
     log.cycles_ *= group;
   }
+  rows = 0;
+  for (const Matrix& run : runs) rows += run.rows();
+  log.cut_short = rows > kMostDenseRows - kFewestRows;
   const auto edge = static_cast<Index>(1 / log.cycles_);
   std::erase_if(runs, [&](const Matrix& run) { return run.rows() < 3 * edge; });
   log.starts_ = {0};

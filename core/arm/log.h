@@ -37,12 +37,17 @@ class Log {
   Vector noise;  // By joint, what the efforts' white noise leaves in the band.
   // The same for a dry friction of one, as no row says when between two rows a joint turned round.
   Vector reversal_noise;
+  bool cut_short = false;
 
  private:
   double cycles_ = 0;           // The cutoff, in cycles a dense row.
   std::vector<Index> starts_;   // Of the runs among the dense rows, and then their end.
   std::vector<Index> sampled_;  // The dense rows that are kept.
 };
+
+inline constexpr const char* kCutShortNote =
+    "The log is longer than an arm's fit takes, so only its start was used; choose another stretch "
+    "with --window.";
 
 // How many neighbouring residuals are worth one independent one.
 double Redundancy(const Vector& residuals);

@@ -148,6 +148,7 @@ void ScoreTorques(const Model& model, const Recording& recording, const Deadline
   const Vector gains = GainsOf(model);
   const std::optional<Log> log = Log::From(recording);
   if (!log) throw InputError("the recording is too short to score an arm's torques on");
+  if (log->cut_short) score.reading.report.notes.emplace_back(kCutShortNote);
   Matrix columns(log->efforts.size(), model.terms.size());
   Matrix efforts = Matrix::Zero(log->efforts.rows(), model.size());
   for (Index k = 0; k < columns.cols(); ++k) {

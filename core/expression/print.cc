@@ -75,7 +75,9 @@ class Printer {
     if (variable.quantity == Quantity::kTime) return "t";
     if (variable.quantity == Quantity::kParameter) return fmt::format("p{}", variable.coordinate);
     if (variable.quantity == Quantity::kDefinition) {
-      const std::string& name = options_.definitions[variable.coordinate];
+      const std::string name = variable.coordinate < std::ssize(options_.definitions)
+                                   ? options_.definitions[variable.coordinate]
+                                   : fmt::format("d{}", variable.coordinate + 1);
       const auto [stem, index] = LatexStemAndIndex(name);
       return latex_ ? stem + "_{" + index + "}" : name;
     }

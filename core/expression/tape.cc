@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/base/error.h"
+
 namespace leastaction {
 
 Tape::Tape() : buckets_(256, kNone) {
@@ -22,6 +24,11 @@ Tape::Value& Tape::Bucket(const Entry& entry) {
 }
 
 Tape::Value Tape::Intern(const Entry& entry) {
+  // A few definitions can stand for an expression of any length. This is some ten times what an arm
+  // of seven joints needs.
+  constexpr size_t kMostWithDefinitions = 250'000;
+  if (!definitions_.empty() && entries_.size() > kMostWithDefinitions)
+    throw LimitError("the model's definitions make its equations of motion too long");
   if (2 * entries_.size() >= buckets_.size()) {
     buckets_.assign(4 * buckets_.size(), kNone);
     for (Value i = 0; i < entries_.size(); ++i) Bucket(entries_[i]) = i;

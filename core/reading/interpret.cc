@@ -166,7 +166,10 @@ Recording Interpret(std::vector<Table> tables, const ColumnOptions& options, con
   for (Input& input : recording.inputs) input.step = TypicalStep(recording.trajectories[0].times);
   IntegrateSensors(recording);
   // A sketch of a few terms says nothing of an arm.
-  if (MayBeAnArm(recording) && recording.coordinates.size() > 2) return recording;
+  if (MayBeAnArm(recording) && recording.coordinates.size() > 2) {
+    PairEffortsByNumber(recording);
+    return recording;
+  }
   if (options.inputs.empty()) {
     if (const auto motor = recording.open_coordinates ? FindMotor(recording, true) : std::nullopt)
       TurnIntoInput(recording, *motor);

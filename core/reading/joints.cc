@@ -120,8 +120,35 @@ void ClaimJoints(Sheet& sheet) {
   for (size_t joints = kMostJoints; joints >= kFewestJoints; --joints) {
     const auto own = std::ranges::find(angles, joints, &Channels::size);
     const auto theirs = std::ranges::find(efforts, joints, &Channels::size);
-    if (own != angles.end() && theirs != efforts.end()) return Claim(sheet, *own, *theirs);
+    if (own == angles.end() || theirs == efforts.end()) continue;
+    const Label& effort = sheet.channels[theirs->front()].label;
+    const bool slides = (effort.unit == "N" || effort.word == "force") &&
+                        !sheet.channels[own->front()].label.NamesAngle();
+    if (!slides) Claim(sheet, *own, *theirs);
+    return;
   }
+}
+
+void PairEffortsByNumber(Recording& recording) {
+  const auto number = [](const auto& channel) {
+    std::string digits = ParseLabel(channel.header).stem;
+    std::erase_if(digits, std::not_fn(IsDigit));
+    return digits;
+  };
+  std::vector<size_t> places;
+  for (const Coordinate& coordinate : recording.coordinates) {
+    const size_t place =
+        std::ranges::find(recording.inputs, number(coordinate), number) - recording.inputs.begin();
+    if (place == recording.inputs.size() || std::ranges::count(places, place) > 0) return;
+    places.push_back(place);
+  }
+  const auto reorder = [&](auto& items) {
+    auto old = std::move(items);
+    items.clear();
+    for (const size_t place : places) items.push_back(std::move(old[place]));
+  };
+  reorder(recording.inputs);
+  for (Trajectory& run : recording.trajectories) reorder(run.inputs);
 }
 
 bool MayBeAnArm(const Recording& recording) {

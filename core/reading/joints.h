@@ -19,6 +19,9 @@ void JoinEffortsToAngles(std::vector<Table>& tables);
 // follow its angle, which would elsewhere cost a channel its place.
 void ClaimJoints(Sheet& sheet);
 
+// Puts the inputs in the order of their joints, where both are numbered alike.
+void PairEffortsByNumber(Recording& recording);
+
 // Whether it has from two to kMostJoints coordinates that may be angles, and an effort for each:
 // the inputs in their order, or the measured forces.
 bool MayBeAnArm(const Recording& recording);

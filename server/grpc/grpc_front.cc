@@ -41,7 +41,10 @@ class Bell {
 class Handler final : public grpc::Service {
  public:
   explicit Handler(Application& application)
-      : gate_(application.gate()), service_(application.service()), streams_(application.config()) {
+      : gate_(application.gate()),
+        service_(application.service()),
+        streams_(application.config()),
+        open_streams_(application.config()) {
     using Api = server::Service;
     AddUnary("GetDataset", &Api::GetDataset);
     AddUnary("ListDatasets", &Api::ListDatasets);
@@ -92,7 +95,7 @@ class Handler final : public grpc::Service {
     Register(path, [=, this](Handler*, Context* context, RawCall::Wire* wire) {
       Status status;
       try {
-        RawCall call(*context, *wire, streams_, lasts);
+        RawCall call(*context, *wire, open_streams_, lasts);
         body(call);
       } catch (const std::exception&) {
         status = CurrentStatus();
@@ -141,6 +144,7 @@ class Handler final : public grpc::Service {
   const Gate& gate_;
   server::Service& service_;
   StreamGuard streams_;
+  StreamGuard open_streams_;  // Apart, so that callers without a token cannot keep the others out.
   std::list<std::string> paths_;  // gRPC keeps only pointers to them.
 };
 
@@ -178,8 +182,9 @@ GrpcFront::GrpcFront(Application& application) : parts_(std::make_unique<Parts>(
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
   builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, 300'000);
   // Each stream has a thread; those beyond the streams' limit keep the other calls served.
-  builder.SetResourceQuota(
-      grpc::ResourceQuota().SetMaxThreads(config.max_connections + 256).Resize(kTransportBytes));
+  builder.SetResourceQuota(grpc::ResourceQuota()
+                               .SetMaxThreads(2 * config.max_connections + 256)
+                               .Resize(kTransportBytes));
   // RawCall does both, and can tell their faults from the end of a stream.
   builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   builder.SetMaxReceiveMessageSize(INT_MAX);

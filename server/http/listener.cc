@@ -41,7 +41,8 @@ class HttpListener::Implementation {
   }
 
   ~Implementation() {
-    for (int waited = 0; context_.requests > 0 && waited < 100; ++waited)
+    // A call that has been told to stop still needs a moment to say so.
+    for (int waited = 0; context_.requests > 0 && waited < 300; ++waited)
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     context_.io.stop();
     thread_.join();

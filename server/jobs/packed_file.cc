@@ -17,6 +17,8 @@ namespace {
 
 using unpack::Part;
 
+constexpr size_t kMostParts = 1000;
+
 std::string Listed(std::vector<std::string> names) {
   constexpr size_t kMostListed = 12;
   names.erase(std::unique(names.begin(), names.end()), names.end());
@@ -71,6 +73,9 @@ std::vector<Part> PartsOf(std::string bytes, const std::string& name, const std:
           "MATLAB's tables as arrays or CSV");
     }
     if (!sheet.empty()) KeepNamed(parts, sheet);
+    if (parts.size() > kMostParts)
+      throw LimitError(
+          fmt::format("it holds more than {} tables; choose with --sheet", kMostParts));
     return parts;
   } catch (const LimitError& error) {
     throw LimitError(Quote(name) + ": " + error.what());
@@ -101,7 +106,7 @@ Table TableOf(Part& part, const std::string& file, const v1::ReadOptions& option
 
 std::vector<Table> ReadPackedFile(std::string bytes, const std::string& name,
                                   const v1::ReadOptions& options, const Config& config,
-                                  const Deadline& deadline) {
+                                  const Deadline& deadline, CellBudget& budget) {
   std::vector<Part> parts = PartsOf(std::move(bytes), name, options.sheet(), config, deadline);
   std::vector<Table> tables;
   std::vector<bool> hidden;
@@ -113,10 +118,13 @@ std::vector<Table> ReadPackedFile(std::string bytes, const std::string& name,
   std::map<std::string, int> counts, seen;
   for (const Part& part : parts) ++counts[part.name];
   for (Part& part : parts) {
+    if (deadline.passed()) throw Interrupted();
+    budget.Check();
     if (counts[part.name] > 1) part.name += fmt::format(", table {}", ++seen[part.name]);
     const size_t size = part.fault.empty() ? part.text.size() : SIZE_MAX;
     try {
       tables.push_back(TableOf(part, name, options, config.limits, deadline));
+      budget.Count(tables.back(), size);
       hidden.push_back(part.hidden);
       names.push_back(part.name);
       largest = std::max(largest, size);
@@ -128,6 +136,7 @@ std::vector<Table> ReadPackedFile(std::string bytes, const std::string& name,
       fault_size = size;
     }
   }
+  budget.Check();
   constexpr size_t kFewestRows = 30;
   if (fault && std::ranges::none_of(tables, [](const Table& t) { return t.rows() >= kFewestRows; }))
     std::rethrow_exception(fault);

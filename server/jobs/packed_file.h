@@ -7,6 +7,7 @@
 #include "core/table/table.h"
 #include "leastaction/v1/dataset.pb.h"
 #include "server/config.h"
+#include "server/jobs/cell_budget.h"
 
 namespace leastaction::server {
 
@@ -14,6 +15,6 @@ namespace leastaction::server {
 // say what was chosen. Throws InputError or Interrupted.
 std::vector<Table> ReadPackedFile(std::string bytes, const std::string& name,
                                   const v1::ReadOptions& options, const Config& config,
-                                  const Deadline& deadline);
+                                  const Deadline& deadline, CellBudget& budget);
 
 }  // namespace leastaction::server

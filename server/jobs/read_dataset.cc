@@ -12,8 +12,6 @@
 namespace leastaction::server {
 namespace {
 
-constexpr size_t kMostCells = size_t{1} << 27;
-
 Table SampleTable(const v1::File& file, const std::string& bytes) {
   static_assert(std::endian::native == std::endian::little, "samples are stored little-endian");
   Table table{.source = file.name(), .format = "numeric samples"};
@@ -35,6 +33,7 @@ std::vector<Table> ReadTables(DatasetStore& store, const v1::Dataset& dataset,
                               const v1::ReadOptions& options, const Config& config,
                               const Deadline& deadline) {
   std::vector<Table> tables;
+  CellBudget budget;
   for (int f = 0; f < dataset.files_size(); ++f) {
     if (deadline.passed()) throw Interrupted();
     const v1::File& file = dataset.files(f);
@@ -42,18 +41,17 @@ std::vector<Table> ReadTables(DatasetStore& store, const v1::Dataset& dataset,
     if (!file.columns().empty()) {
       tables.push_back(SampleTable(file, bytes));
     } else if (ContainerOf(bytes) != Container::kNone) {
-      std::ranges::move(ReadPackedFile(std::move(bytes), file.name(), options, config, deadline),
-                        std::back_inserter(tables));
+      std::ranges::move(
+          ReadPackedFile(std::move(bytes), file.name(), options, config, deadline, budget),
+          std::back_inserter(tables));
     } else {
       tables.push_back(ReadTable(std::move(bytes), file.name(), TableOptionsFrom(options),
                                  config.limits, deadline));
+      budget.Count(tables.back(), file.size_bytes());
       if (!options.sheet().empty())
         tables.back().notes.emplace_back("It is plain text, so --sheet does not apply to it.");
     }
-    // Checked as they come, since each file may inflate to the limit of a whole upload.
-    size_t cells = 0;
-    for (const Table& table : tables) cells += table.rows() * table.columns.size();
-    if (cells > kMostCells) throw LimitError("the files have too many cells in all");
+    budget.Check();
   }
   return tables;
 }

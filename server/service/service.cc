@@ -48,6 +48,7 @@ Service::Service(const Config& config, DatasetStore& datasets, JobStore& jobs, E
       jobs_(jobs),
       hub_(hub),
       turns_(config.threads + 1),
+      early_reads_(config.threads + 1),
       forecast_memory_(kForecastBytes) {}
 
 void Service::CheckRunning() const {
@@ -104,7 +105,10 @@ v1::Job Service::CreateJob(const v1::CreateJobRequest& request) {
   const Options options = OptionsFrom(request.fit_options(), config_.limits);
   const v1::Dataset dataset = datasets_.Get(request.dataset_id());
   try {
-    if (SizeOf(dataset) <= kSmallDataset) {
+    // Even a small file may inflate a hundredfold.
+    if (const auto turn = SizeOf(dataset) <= kSmallDataset
+                              ? early_reads_.Enter(std::chrono::seconds(5))
+                              : nullptr) {
       const Deadline deadline(stop_.get_token(), kLongestEarlyReadSeconds);
       CheckOptions(
           options,

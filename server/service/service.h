@@ -56,7 +56,7 @@ class Service {
   DatasetStore& datasets_;
   JobStore& jobs_;
   EventHub& hub_;
-  Turnstile turns_;
+  Turnstile turns_, early_reads_;
   Budget forecast_memory_;
   std::stop_source stop_;
 };

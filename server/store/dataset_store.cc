@@ -24,7 +24,11 @@ bool Touch(Connection& connection, const std::string& id) {
 
 void InsertChunks(Connection& connection, const std::string& id, bool first,
                   std::span<const Chunk> chunks) {
-  if (first) connection.Run("INSERT INTO datasets (id, created) VALUES ($1, {now})", {id});
+  // Until the commit, the request id says that this upload's mark is kept fresh.
+  if (first) {
+    connection.Run("INSERT INTO datasets (id, request_id, created) VALUES ($1, $2, {now})",
+                   {id, "under way\t" + id});
+  }
   if (!first && !Touch(connection, id)) {
     throw ServiceError(Code::kUnavailable,
                        "the store was out of reach for so long that the upload was dropped; send "
@@ -141,8 +145,12 @@ void DatasetStore::Delete(const std::string& id) {
 
 void DatasetStore::SweepUploads(int64_t silence_ms) {
   // Marks are renewed at a quarter of their life, so most rounds write nothing.
+  // A replica of an earlier release renews none, and so its uploads get a day.
+  constexpr int64_t kDayMs = int64_t{24} * 3600 * 1000;
   const Rows rows = database_.Query(
-      "SELECT id FROM datasets WHERE body IS NULL AND created <= {now} - $1", {silence_ms / 4});
+      "SELECT id FROM datasets WHERE body IS NULL AND created <= {now} - CASE WHEN request_id IS "
+      "NULL THEN $2 ELSE $1 END",
+      {silence_ms / 4, silence_ms == 0 ? 0 : kDayMs});
   for (const Row& row : rows) {
     const std::string& id = row[0].bytes;
     const bool ours = IsUnderWay(id);

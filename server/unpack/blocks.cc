@@ -141,7 +141,7 @@ class Block {
   }
 
   std::string Line(Row row) const {
-    std::vector<std::string_view> cells(places_.size());
+    std::vector<std::string_view> cells(places_.size(), "");
     for (const Entry& entry : row) {
       if (places_.contains(entry.column)) cells[places_.at(entry.column)] = entry.text;
     }
