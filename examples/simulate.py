@@ -3,6 +3,7 @@
 import sys
 import zipfile
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +93,10 @@ def driven_wheel() -> None:
         sheet.write_column("B4", degrees)
 
 
+def constant(force: float, _time: float) -> list[float]:
+    return [force]
+
+
 def motor() -> None:
     """A microcontroller's log of a flywheel under steps of voltage, with 2048 counts a turn."""
     law = Law("angle", "angle_dot**2/2", "1.25*angle_dot**2 + 4*Abs(angle_dot)")
@@ -101,7 +106,7 @@ def motor() -> None:
     state, angles = [0.0, 0.0], []
     for u in volts:
         times = 0.01 * np.arange(rows_per_step + 1)
-        *states, state = law.simulate(state, times, lambda _, u=u: [gain * u], rtol=1e-9)
+        *states, state = law.simulate(state, times, partial(constant, gain * u), rtol=1e-9)
         angles += [angle for angle, _ in states]
     degrees = np.floor(np.array(angles) * 2048 / (2 * np.pi)) * 360 / 2048
     millis = 1520 + 10 * np.arange(len(degrees))
