@@ -55,7 +55,7 @@ bool HasLostItsPoints(const std::vector<Entry>& entries) {
   std::map<uint32_t, std::array<size_t, 3>> counts;
   for (const Entry& entry : entries) {
     if (!entry.value) continue;
-    const std::string_view digits = std::string_view(entry.text).substr(entry.text[0] == '-');
+    const std::string_view digits = std::string_view{entry.text}.substr(entry.text[0] == '-');
     const bool small = digits.size() == 5 && digits.starts_with("0.");
     const bool large = digits.size() >= 4 && std::ranges::all_of(digits, IsDigit);
     ++counts[entry.column][small ? 0 : large ? 1 : 2];

@@ -84,7 +84,7 @@ class SheetReader {
     for (; letters < std::min<size_t>(place.size(), 4) && IsLetter(place[letters]); ++letters)
       column = 26 * column + (place[letters] - 'a' + 1);
     column_ = column > 0 ? column : column_ + 1;
-    row_ = Whole(std::string_view(place).substr(letters), row_);
+    row_ = Whole(std::string_view{place}.substr(letters), row_);
     type_ = element.Attribute("t");
     style_ = Whole(element.Attribute("s"), 0);
     value_.clear();

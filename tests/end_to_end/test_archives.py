@@ -312,3 +312,9 @@ def test_a_damaged_file_gets_no_job_and_the_next_one_runs(book, web):
     reply = web.call("POST", "/v1/fit", book.read_bytes()[:5000])
     assert "damaged" in reply.error(400, "INVALID_ARGUMENT")
     assert_spring(web.finish(web.fit(book, "sheet=3"))["result"])
+
+
+def test_an_archive_of_too_many_tables_asks_for_a_choice(web):
+    archive = zipped({f"{k}.csv": csv() for k in range(1001)})
+    assert "--sheet" in inspect(web, archive).error(400, "OUT_OF_RANGE")
+    assert_runs(read(web, archive, sheet="1000.csv"), X)

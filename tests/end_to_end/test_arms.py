@@ -255,3 +255,19 @@ def test_torques_that_do_not_belong_to_the_motion_give_no_law(kind, fit):
     noise = np.random.default_rng(3).normal(size=(3000, 4))
     torques = noise if kind == "noise" else FOUR.torques(motion_of(FOUR, seed=5))
     assert fit(motion_of(FOUR), torques)["verdict"] == "VERDICT_NO_LAW"
+
+
+def test_efforts_go_to_the_joints_by_their_numbers(remote, tmp_path):
+    motion = motion_of(FOUR)
+    efforts = dict(reversed(named("tau{}", noisy(FOUR.torques(motion))).items()))
+    log = write(tmp_path / "log.csv", {"t": motion.times} | named("q{}", motion.q) | efforts)
+    model = as_json("fit", log, *remote)["result"]["model"]
+    assert model["forces"] == ["tau1", "tau2", "tau3", "tau4"]
+
+
+def test_four_forced_masses_on_springs_are_no_arm(fit):
+    motion = motion_of(FOUR)
+    stiffness = 40 * (2 * np.eye(4) - np.eye(4, k=1) - np.eye(4, k=-1))
+    forces = motion.a * [1, 2, 1.5, 3] + motion.q @ stiffness
+    result = fit(motion, forces, angle="q{}", effort="u{}")
+    assert not result["model"].get("joints")

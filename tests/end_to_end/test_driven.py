@@ -129,3 +129,15 @@ def test_a_carriage_has_its_friction(kind, tmp_path, remote):
     for v in (-1, -0.5, -0.2, 0.2, 0.5, 1):
         [found] = law.accelerations([x.mean(), v], offset)
         assert -2 * found == pytest.approx(friction(v), abs=0.03), (v, model["dissipation"])
+
+
+def test_a_drive_is_found_on_a_pendulum_that_tumbles(tmp_path, remote):
+    def drive(t):
+        return 10.8 * np.cos(2 * t + 0.5)
+
+    t = STEP * np.arange(4000)
+    angle = integrate(lambda now, q, v: drive(now) - 9 * np.sin(q) - 1.5 * v, t, start=(0.2, 0))
+    assert np.ptp(angle) > 4 * np.pi
+    result = fit(write(tmp_path / "chaos.csv", {"t": t, "x (rad)": noisy(angle)}), *remote)
+    assert_spring(result, damping=1.5)
+    assert_drive(result["model"], drive)

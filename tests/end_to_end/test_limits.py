@@ -6,6 +6,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from support.cli import complaint
 from support.rpc import Part, Rpc, refused
@@ -126,6 +127,16 @@ def test_http_connections(start):
         assert "--max-connections" in web.call("GET", "/v1/jobs").error(503, "RESOURCE_EXHAUSTED")
         assert Web(server.metrics).call("GET", "/healthz").status == 200
     until(lambda: web.call("GET", "/v1/jobs").status == 200, "there is room again")
+
+
+def test_health_watches_leave_the_streams_to_the_service(start):
+    server = start("--max-connections", 3)
+    rpc, job_id = Rpc(server.grpc), Web(server.http).fit_long()
+    watch = health_pb2_grpc.HealthStub(rpc.channel).Watch
+    watches = [watch(health_pb2.HealthCheckRequest(), timeout=PATIENCE) for _ in range(3)]
+    assert all(next(each).status == health_pb2.HealthCheckResponse.SERVING for each in watches)
+    assert next(rpc.WatchJob(id=job_id)).sequence == 1
+    rpc.CancelJob(id=job_id)
 
 
 def test_grpc_streams(start):

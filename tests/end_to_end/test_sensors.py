@@ -2,8 +2,19 @@
 
 import numpy as np
 import pytest
+import sympy
 
-from end_to_end.recordings import TIMES, assert_spring, fit, integrate, noisy, ring, roles, write
+from end_to_end.recordings import (
+    TIMES,
+    assert_spring,
+    expression,
+    fit,
+    integrate,
+    noisy,
+    ring,
+    roles,
+    write,
+)
 
 ZERO = 0 * TIMES
 IDLE = {
@@ -76,3 +87,13 @@ def test_a_marker_on_an_arm_gives_the_pendulum(camera, tmp_path, remote):
 def test_a_drifting_zero_belongs_to_the_sensor(tmp_path, remote):
     path = write(tmp_path / "drift.csv", {"t": TIMES, "x": noisy(ring() + 0.01 * TIMES)})
     assert_spring(fit(path, *remote))
+
+
+def test_a_pendulum_in_encoder_counts_gets_its_cosine(tmp_path, remote):
+    per_radian = 4096 / (2 * np.pi)
+    angle = integrate(lambda _, q, v: -9 * np.sin(q) - 0.2 * v, start=(1.3, 0))
+    columns = {"t": TIMES, "encoder": np.round(per_radian * angle) + 700}
+    result = fit(write(tmp_path / "counts.csv", columns), *remote)
+    assert_spring(result)
+    [cosine] = expression(result["model"]["lagrangian"]).atoms(sympy.cos)
+    assert abs(cosine.args[0].diff("encoder")) == pytest.approx(1 / per_radian, rel=0.01)
