@@ -121,13 +121,15 @@ using Cells =
 // A shape without its origin, which differs from run to run.
 std::string FormOf(const v1::Formula& shape, const v1::Model& model) {
   std::string text = ReadableFormula(shape, model);
-  const size_t open = text.find('(');
-  const size_t sign = std::min(text.find(" + ", open), text.find(" - ", open)),
-               close = text.find(')', sign);
-  if (sign == std::string::npos || std::isdigit(static_cast<unsigned char>(text[sign + 3])) == 0)
+  const size_t close = text.find(')');
+  const size_t blank = text.rfind(' ', close);
+  if (close == std::string::npos || blank == std::string::npos || blank < 3 ||
+      (text[blank - 1] != '+' && text[blank - 1] != '-') ||
+      text.find_first_not_of("0123456789.e+-", blank + 1) != close)
     return text;
-  return open == 0 ? text.substr(1, sign - 1) + text.substr(close + 1)
-                   : text.substr(0, sign) + text.substr(close);
+  text.erase(blank - 2, close - blank + 2);
+  // A lone name needs no brackets.
+  return text[0] == '(' && text.find(' ') > blank - 2 ? text.erase(blank - 2, 1).substr(1) : text;
 }
 
 Cells NumbersOf(const v1::RunResult& run) {

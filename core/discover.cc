@@ -12,6 +12,7 @@
 #include "core/reading/joints.h"
 #include "core/reading/propose.h"
 #include "core/reading/zeros.h"
+#include "core/search/price.h"
 #include "core/select/attempt.h"
 #include "core/select/reconsider.h"
 #include "core/select/runs.h"
@@ -36,6 +37,9 @@ bool AllowsArms(const Options& options) {
 struct Outcome {
   Judgement judgement() const { return JudgeRuns(attempt->judgement(), runs); }
   bool found() const { return judgement().verdict == Verdict::kLawFound; }
+  bool lopsided() const {
+    return attempt->assessment() && IsLopsided(attempt->assessment()->model);
+  }
   double ForecastError() const {
     Series errors;
     for (const RunFit& run : runs)
@@ -173,8 +177,12 @@ class Discovery {
     const bool unrestricted = options_.search != Search::kPolynomial &&
                               options_.operators.empty() && !options_.prior.frictionless;
     if (!plain && !settled && unrestricted &&
-        (recording.runs_differ == Difference::kSlight || !together.found()))
+        (recording.runs_differ == Difference::kSlight || !together.found() || together.lopsided()))
       apart = TryApart(recording);
+    // A cube may only make up for zeros that differ.
+    if (apart && apart->found() && together.lopsided() && !apart->lopsided() &&
+        policy::kApartLeaves * apart->ForecastError() < together.ForecastError())
+      return std::move(*apart);
     // Numbers of each run's own flatter any form, so without a plain difference it must be a law.
     return apart && (plain || apart->found()) && apart->Beats(together) ? std::move(*apart)
                                                                         : std::move(together);

@@ -18,6 +18,9 @@ inline constexpr double kIncoherent = 0.25;
 // one.
 inline constexpr double kIdleSteps = 4;
 inline constexpr double kIdleShare = 0.02;
+// A voltage or a current that does not swing, and stays within this share of its level, is a
+// supply.
+inline constexpr double kSupplyShare = 0.05;
 // Beside so many swings, a nameless channel that only drifts is more likely a temperature than a
 // wheel.
 inline constexpr double kManySwings = 8;
@@ -183,6 +186,8 @@ inline constexpr double kHarmonicGain = 3;
 inline constexpr double kTrustedMassChange = 2;
 // A sensor may bend by this share of the motion. More would pass for a nonlinear law.
 inline constexpr double kMostSensorBend = 0.04;
+// Each power of the time may move its zero by this share, beyond what the reading took out.
+inline constexpr double kMostSensorDrift = 1;
 // A sensor of an angle that is made of columns may be off in its scale by this share.
 inline constexpr double kMostSensorScale = 0.6;
 // A bend under this share is left out of the model, so that the coordinate stays the column.

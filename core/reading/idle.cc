@@ -94,15 +94,27 @@ class Triage {
     }
     if (swings < 0) return;
     sheet_.LeaveOutWhere([&](size_t c) { return WhyIdle(c, swings); });
+    const bool any_placed =
+        std::ranges::any_of(sheet_.Open(), [&](size_t c) { return IsPlaced(c); });
     for (const size_t c : sheet_.Open()) {
-      Channel& channel = sheet_.channels[c];
-      const bool placed = channel.label.NamesPosition() || channel.label.NamesAngle();
-      if (!placed && swings > policy::kManySwings && signs_.at(c).swings < 3)
-        channel.doubt = Doubt::kSlow;
+      if (!IsPlaced(c) && (swings > policy::kManySwings || any_placed) && signs_.at(c).swings < 3)
+        sheet_.channels[c].doubt = Doubt::kSlow;
     }
   }
 
  private:
+  bool IsPlaced(size_t c) const {
+    const Label& label = sheet_.channels[c].label;
+    return label.NamesPosition() || label.NamesAngle();
+  }
+
+  // Its sag or its level would otherwise stand in for a drift or a constant force.
+  bool IsSupply(size_t c) const {
+    const Signs& own = signs_.at(c);
+    return sheet_.channels[c].label.NamesElectrical() && !(own.lively() && own.swings >= 3) &&
+           own.reach < policy::kSupplyShare * std::abs(Median(SomeValues(own.samples)));
+  }
+
   template <typename Names>
   void MarkInputs(Names names) {
     const auto is_input = [&](size_t c) {
@@ -121,6 +133,8 @@ class Triage {
       Channel& channel = sheet_.channels[c];
       if (!find_inputs_) {
         channel.LeaveOut("not among the inputs that were named");
+      } else if (IsSupply(c)) {
+        channel.LeaveOut("a steady supply");
       } else if (!sheet_.InEveryRun(c) || !channel.clash.empty()) {
         channel.LeaveOut("not alike in every run");
       } else if (sheet_.WithRole(Role::kInput).size() == kMostInputs) {
@@ -149,8 +163,7 @@ class Triage {
           own.reach < policy::kFlatShare * theirs.reach && sheet_.Open().size() == 3)
         return "the motion lies in the plane of x and y";
     }
-    const bool may_coast =
-        channel.label.NamesPosition() || channel.label.NamesAngle() || swings < policy::kManySwings;
+    const bool may_coast = IsPlaced(c) || swings < policy::kManySwings;
     if (own.coherence > policy::kIncoherent || (may_coast && IsStraight(own.samples, 0.2)))
       return "";
     return "noise with no motion in it";

@@ -87,7 +87,7 @@ std::string Objection(const Sketch& sketch, Recording& recording, size_t k) {
   // Where the sketch fails, the fit must decide, but not on mere noise.
   const Trajectory& run = recording.trajectories[0];
   const bool smooth = Coherence({run.times, run.inputs[k]}) > policy::kCoherent;
-  return recording.inputs[k].physical || (smooth && !Fits(sketch, n)) || MayAct(sketch, n, k) ||
+  return ((smooth || recording.inputs[k].physical) && !Fits(sketch, n)) || MayAct(sketch, n, k) ||
                  MayAct(close, n, k)
              ? ""
              : "does not act on the motion";

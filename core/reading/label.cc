@@ -9,6 +9,8 @@
 namespace leastaction {
 namespace {
 
+constexpr std::string_view kElectricalUnits = "V mV A mA volt volts Volt Volts amps";
+
 bool SetUnit(std::string_view text, Label& label) {
   const std::optional<Unit> unit = FindUnit(text);
   if (!unit) return false;
@@ -46,6 +48,13 @@ void TakeUnit(std::string& text, Label& label) {
     const std::string inside = text.substr(from + 1, to - from - 1);
     if (!SetUnit(inside, label)) label.unit = inside;
     text.erase(from, to - from + 1);
+    return;
+  }
+  // Without the blanks, the V of "motor/V" may be part of a path.
+  if (const size_t at = text.find(" / ");
+      at != std::string::npos && at > 0 && IsOneOf(Trim(text.substr(at + 3)), kElectricalUnits)) {
+    label.unit = Trim(text.substr(at + 3));
+    text.resize(at);
     return;
   }
   for (const size_t at : {text.find('/'), text.find_last_of("_ ,")}) {
@@ -206,7 +215,7 @@ bool Label::NamesDrive() const {
 }
 
 bool Label::NamesElectrical() const {
-  return IsOneOf(unit, "V mV A mA volt volts Volt Volts amps") ||
+  return IsOneOf(unit, kElectricalUnits) ||
          (dimension == Dimension::kUnknown &&
           HasWord(stem, "voltage volts current spannung strom") &&
           !HasWord(stem, "angle pos position"));
@@ -221,7 +230,7 @@ bool Label::NamesUncertainty() const {
 
 bool Label::NamesMagnitude() const {
   return HasWord(stem, "absolute abs magnitude norm betrag absoluta absolut resultant") &&
-         NamesRate();
+         (NamesRate() || (dimension == Dimension::kUnknown && WordsOf(stem).size() == 1));
 }
 
 bool Label::NamesSpectrum() const {

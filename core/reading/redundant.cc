@@ -153,7 +153,10 @@ void CompareViews(Sheet& sheet, size_t a, size_t b) {
                     view.label.unit == sheet.channels[a].label.unit;
   const double share = left * (side ? ReachOf(sheet, b) / ReachOf(sheet, a) : 1);
   if (!(share < policy::kWeakMotion) || !Swings(sheet, a)) return;
-  if (share < policy::kSideMotion && left < policy::kCleanMotion * noise)
+  // Under a steady drive, bodies that are numbered alike move nearly as one.
+  const bool numbered = !side && view.label.NamesPosition() &&
+                        view.label.Pattern() == sheet.channels[a].label.Pattern();
+  if (!numbered && share < policy::kSideMotion && left < policy::kCleanMotion * noise)
     return view.LeaveOut(
         (left < policy::kWeakMotion ? "another view of " : "a weak side motion beside ") + main);
   if (left < 2 * noise) return view.LeaveOut("another view of " + main);

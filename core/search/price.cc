@@ -227,17 +227,27 @@ bool IsLinear(const Model& model) {
   });
 }
 
-bool IsOutlandish(const Model& model) {
-  const Price price(model.terms);
-  const bool bent = std::ranges::any_of(model.terms, [](const Term& t) {
-    return t.kind == TermKind::kSensor && t.shape.op() == Op::kPow;
-  });
-  const bool cubic = std::ranges::any_of(model.terms, [](const Term& t) {
+bool IsDrift(const Term& term) {
+  return term.kind == TermKind::kSensor && Contains(term.shape, Variable{Quantity::kTime});
+}
+
+bool IsBend(const Term& term) {
+  return term.kind == TermKind::kSensor && !term.shape.is_constant() && !IsDrift(term);
+}
+
+bool IsLopsided(const Model& model) {
+  return std::ranges::any_of(model.terms, [](const Term& t) {
     return t.kind == TermKind::kLagrangian && PowerOf(t.shape) == 3;
   });
+}
+
+bool IsOutlandish(const Model& model) {
+  const Price price(model.terms);
+  const bool bent = std::ranges::any_of(
+      model.terms, [](const Term& t) { return IsBend(t) && t.shape.op() == Op::kPow; });
   const bool harmonics = price.angles != 0 && LongestSeries(model.terms) > 1;
   return model.size() == 1 && (price.varying_masses > 0 || (price.angles & price.lengths) != 0 ||
-                               harmonics || (bent && cubic));
+                               harmonics || (bent && IsLopsided(model)));
 }
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms) {

@@ -37,6 +37,13 @@ bool IsStandIn(const std::vector<Term>& terms, int coordinates, double cliff);
 // Whether the equations of motion of a polynomial model are linear.
 bool IsLinear(const Model& model);
 
+// Whether L has a cube.
+bool IsLopsided(const Model& model);
+
+// Terms of a sensor: in the time, and in what it measures.
+bool IsDrift(const Term& term);
+bool IsBend(const Term& term);
+
 // One coordinate with a mass that varies, both inside a sine and outside it, with a second
 // harmonic, or with a cubic that a bent sensor half undoes. Few rigs are so, but the faults of a
 // real sensor often look so.

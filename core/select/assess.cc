@@ -95,11 +95,22 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   }
 }
 
+void GatherEvidence(const SearchContext& context, Assessment& assessment) {
+  InParallel({[&] {
+                assessment.evidence.forecasts =
+                    CrossValidate(context.motion(), assessment.choice.best(), context.deadline);
+              },
+              [&] { Examine(context, assessment); }});
+}
+
 // The terms without the one that is least clear of zero, if that is doubtful. Forms of friction
-// trade with each other, so only one within its error of zero is.
+// trade with each other, and every sensor has a zero, so those are doubtful only within their
+// error.
 std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model& model) {
   const auto deviations = [&](const Term& term) {
-    if (term.kind == TermKind::kDissipation && !prior.Requires(term) &&
+    const bool zero = term.kind == TermKind::kSensor && term.shape.is_constant() &&
+                      model.coordinates[term.column].measure == Measure::kPosition;
+    if ((zero || (term.kind == TermKind::kDissipation && !prior.Requires(term))) &&
         term.standard_error > std::abs(term.coefficient))
       return std::abs(term.coefficient) / term.standard_error;
     const bool open = term.standard_error > policy::kUndetermined * std::abs(term.coefficient) &&
@@ -133,12 +144,14 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
   const Motion& motion = context.motion();
   Assessment assessment{
       Choose(context, Candidates(context, operators, front), Pool(context, operators, front))};
-  if (auto pendulum = operators.cos ? AsPendulumInCounts(context, assessment.choice) : std::nullopt)
-    assessment.choice = std::move(*pendulum);
-  const ShootingFit& best = assessment.choice.best();
+  GatherEvidence(context, assessment);
+  if (auto choice = operators.cos ? AsPendulumInCounts(context, assessment.choice) : std::nullopt) {
+    Assessment pendulum{std::move(*choice)};
+    GatherEvidence(context, pendulum);
+    // A narrow swing leaves the scale open.
+    if (pendulum.evidence.undetermined.empty()) assessment = std::move(pendulum);
+  }
   Evidence& evidence = assessment.evidence;
-  InParallel({[&] { evidence.forecasts = CrossValidate(motion, best, context.deadline); },
-              [&] { Examine(context, assessment); }});
   if (Judge(evidence).verdict != Verdict::kNoLaw) DropWeakTerms(context, assessment);
   const Model& model = assessment.choice.best().model;
   WeighAgainstTheFront(context, front, model, evidence);
@@ -152,11 +165,7 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
 
 Assessment AssessForm(const SearchContext& context, const Model& model) {
   Assessment assessment{KeepForm(context, model)};
-  InParallel({[&] {
-                assessment.evidence.forecasts =
-                    CrossValidate(context.motion(), assessment.choice.best(), context.deadline);
-              },
-              [&] { Examine(context, assessment); }});
+  GatherEvidence(context, assessment);
   return assessment;
 }
 

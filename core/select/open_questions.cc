@@ -9,6 +9,7 @@
 #include "core/expression/algebra.h"
 #include "core/mechanics/equations.h"
 #include "core/policy.h"
+#include "core/search/price.h"
 #include "core/select/states.h"
 
 namespace leastaction {
@@ -89,14 +90,13 @@ void NoteSmallSwings(const Motion& motion, const Model& model, Notes& notes) {
 
 std::vector<std::string> OpenQuestions(const Motion& motion, const Model& fitted) {
   const Model model = Published(fitted, motion);
-  const bool bent = std::ranges::any_of(fitted.terms, [](const Term& t) {
-    return t.kind == TermKind::kSensor && !t.shape.is_constant();
-  });
   Notes notes;
   NoteScales(model, notes);
   NoteInvariants(motion, model, notes);
   NoteSmallSwings(motion, model, notes);
-  if (bent) {
+  if (std::ranges::any_of(fitted.terms, IsDrift))
+    notes.emplace_back("A zero that drifts explains the samples better than a longer law.");
+  if (std::ranges::any_of(fitted.terms, IsBend)) {
     notes.emplace_back(
         "A slight bend in a sensor explains the samples better than a longer law; the coordinate "
         "is the straightened one.");

@@ -4,6 +4,7 @@
 #include <bit>
 #include <numbers>
 
+#include "core/estimate/shooting/segment.h"
 #include "core/estimate/signals.h"
 #include "core/expression/algebra.h"
 #include "core/search/forces.h"
@@ -98,6 +99,20 @@ void AddSensorBends(const Motion& motion, int i, std::vector<Term>& terms) {
         std::pow(Reach(scale) / motion.gains[i], power)));
 }
 
+// As a swing dies away, a zero that drifts looks like a lopsided spring.
+void AddSensorDrifts(const Motion& motion, std::vector<Term>& terms) {
+  double end = 0;
+  for (const Piece& piece : motion.pieces) end = std::max(end, piece.times.back());
+  if (motion.coordinates[0].measure != Measure::kPosition || motion.pushed() ||
+      motion.pieces[0].seconds() < policy::kManySwings * SegmentSeconds(motion))
+    return;
+  for (const double power : {1, 2}) {
+    const double bound = policy::kMostSensorDrift * motion.SizeOf(0) / std::pow(end, power);
+    terms.push_back(
+        {.kind = TermKind::kSensor, .shape = Pow(Time(), power), .lower = -bound, .upper = bound});
+  }
+}
+
 }  // namespace
 
 Pool::Pool(const SearchContext& context, const Operators& operators, const Front& front)
@@ -166,6 +181,7 @@ std::vector<Term> Pool::For(const Model& model) const {
     }
     if (n > 1) continue;
     shapes.push_back(Pow(x, 3));
+    AddSensorDrifts(motion, terms);
     if (!context_.prior.frictionless)
       std::ranges::copy(SelfExcitationTerms(i, x), std::back_inserter(terms));
   }
@@ -187,8 +203,7 @@ std::vector<Term> NuisanceTerms(const Motion& motion, const Model& model) {
 }
 
 bool IsFaintBend(const Term& term) {
-  return term.kind == TermKind::kSensor && term.shape.nodes().size() > 1 &&
-         std::isfinite(term.upper) &&
+  return IsBend(term) && term.shape.nodes().size() > 1 && std::isfinite(term.upper) &&
          std::abs(term.coefficient) * policy::kMostSensorBend <
              term.upper * policy::kLeastSensorBend;
 }

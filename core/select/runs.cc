@@ -41,9 +41,7 @@ Assessment WithOwnNumbers(const SearchContext& context, const std::vector<Term>&
   Assessment assessment = AssessForm(context, {context.motion().coordinates, start});
   const auto is_idle = [&](const Term& term) {
     return term.kind == TermKind::kSensor && term.shape.is_constant() &&
-           std::abs(term.coefficient) <
-               std::min(policy::kBeyondChance * term.standard_error,
-                        policy::kLeastSensorBend * context.motion().SizeOf(term.column));
+           std::abs(term.coefficient) < policy::kBeyondChance * term.standard_error;
   };
   if (Model model = assessment.model; std::erase_if(model.terms, is_idle) > 0)
     return AssessForm(context, model);

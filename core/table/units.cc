@@ -34,14 +34,15 @@ constexpr std::array<Entry, 16> kUnits{{
     {"n n·m n.m n*m n-m n_m", Dimension::kForce, 1},
     {"mn mnm mn·m mn.m mn*m", Dimension::kForce, 1e-3},
     {"kn knm kn·m kn.m kn*m", Dimension::kForce, 1e3},
-    {"°c °f k j mj w hz % pa kpa hpa bar kg", Dimension::kOther, 1},
+    {"°c °f degc degf k j mj w hz % pa kpa hpa bar kg", Dimension::kOther, 1},
 }};
 
 }  // namespace
 
 std::optional<Unit> FindUnit(std::string_view text) {
-  const std::string spelling = text == "Nm" || text == "N m" ? "n" : Lower(Trim(text));
-  if (IsOneOf(Trim(text), "MN MNm")) return Unit{Dimension::kForce, 1e6};
+  text = Trim(text);
+  const std::string spelling = text == "Nm" || text == "N m" ? "n" : Lower(text);
+  if (IsOneOf(text, "MN MNm")) return Unit{Dimension::kForce, 1e6};
   if (spelling == "dps") return Unit{Dimension::kRate, kPi / 180};
   if (spelling == "rpm") return Unit{Dimension::kRate, kPi / 30};
   size_t per = spelling.find("/s");

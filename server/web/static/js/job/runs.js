@@ -5,14 +5,21 @@ import { numbersOf } from "./numbers.js";
 
 /** @typedef {{title: Node | string, value: number, error: number, shape?: string, place?: string}} Cell */
 
+/** A term without a run's own zero, frequency and phase. @param {string} text */
+function formOf(text) {
+  return text
+    .replace(/ [-+] [\d.]+(e[-+]?\d+)?\)/g, ")")
+    .replace(/\d+\.\d+(e[-+]?\d+)?/g, "#")
+    .replace(/[()]/g, "");
+}
+
 /** A run's numbers, under keys that are the same in every run. @param {Api.Run} run */
 function cellsOf({ model, modes, rest }) {
   /** @type {Map<string, Cell>} */
   const cells = new Map();
   for (const { place, shape, value, error } of numbersOf(model)) {
     if (!shape) continue;
-    // A run's zero, or its drive's frequency and phase, stand inside a term.
-    let key = `${place} ${shape.text.replace(/( [-+] )?\d+\.\d+(e[-+]?\d+)?/g, "#")}`;
+    let key = `${place} ${formOf(shape.text)}`;
     while (cells.has(key)) key += "'";
     const title = math(`${place}\\colon ${shape.latex}`);
     cells.set(key, { title, value, error, place, shape: shape.latex });
