@@ -37,8 +37,9 @@ bool AllowsArms(const Options& options) {
 struct Outcome {
   Judgement judgement() const { return JudgeRuns(attempt->judgement(), runs); }
   bool found() const { return judgement().verdict == Verdict::kLawFound; }
-  bool lopsided() const {
-    return attempt->assessment() && IsLopsided(attempt->assessment()->model);
+  bool odd() const {
+    const std::optional<Assessment>& found = attempt->assessment();
+    return found && (IsLopsided(found->model) || IsOutlandish(found->model));
   }
   double ForecastError() const {
     Series errors;
@@ -176,11 +177,11 @@ class Discovery {
         together.attempt->assessment() && together.attempt->assessment()->evidence.only_noise;
     const bool unrestricted = options_.search != Search::kPolynomial &&
                               options_.operators.empty() && !options_.prior.frictionless;
-    if (!plain && !settled && unrestricted &&
-        (recording.runs_differ == Difference::kSlight || !together.found() || together.lopsided()))
-      apart = TryApart(recording);
-    // A cube may only make up for zeros that differ.
-    if (apart && apart->found() && together.lopsided() && !apart->lopsided() &&
+    const bool doubtful =
+        !settled && (recording.runs_differ == Difference::kSlight || !together.found());
+    if (!plain && unrestricted && (doubtful || together.odd())) apart = TryApart(recording);
+    // Odd terms may only make up for zeros or stiffnesses that differ.
+    if (apart && apart->found() && together.odd() && !apart->odd() &&
         policy::kApartLeaves * apart->ForecastError() < together.ForecastError())
       return std::move(*apart);
     // Numbers of each run's own flatter any form, so without a plain difference it must be a law.

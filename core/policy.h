@@ -239,6 +239,9 @@ inline constexpr double kHorizonShare = 0.2;
 inline constexpr double kLawfulForecast = 0.15;
 inline constexpr double kLawlessForecast = 0.3;
 inline constexpr double kLawlessNoisyForecast = 0.45;
+// A measured input foretells much of a motion under any law, so there they must be better. Real
+// driven rigs reach 0.003 to 0.04.
+inline constexpr double kLawfulForcedForecast = 0.08;
 // If a longer model has a loss this many times smaller, the forecasts must be as good as the
 // second.
 inline constexpr double kHeadroom = 10;

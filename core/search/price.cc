@@ -246,8 +246,9 @@ bool IsOutlandish(const Model& model) {
   const bool bent = std::ranges::any_of(
       model.terms, [](const Term& t) { return IsBend(t) && t.shape.op() == Op::kPow; });
   const bool harmonics = price.angles != 0 && LongestSeries(model.terms) > 1;
-  return model.size() == 1 && (price.varying_masses > 0 || (price.angles & price.lengths) != 0 ||
-                               harmonics || (bent && IsLopsided(model)));
+  return model.size() == 1 &&
+         (price.varying_masses > 0 || (price.angles & price.lengths) != 0 || harmonics ||
+          (bent && (IsLopsided(model) || std::ranges::any_of(model.terms, IsDrift))));
 }
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms) {

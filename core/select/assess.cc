@@ -51,6 +51,7 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   evidence.outlandish = IsOutlandish(fit.model);
   evidence.has_friction =
       std::ranges::count(fit.model.terms, TermKind::kDissipation, &Term::kind) > 0;
+  evidence.measured_input = motion.forced();
   evidence.steady_input = std::ranges::any_of(
       motion.inputs, [](const Input& input) { return input.in_step_with.has_value(); });
   evidence.has_forces = std::ranges::any_of(fit.model.terms, [](const Term& term) {

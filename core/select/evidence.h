@@ -45,6 +45,7 @@ struct Evidence {
   bool has_friction = true;
   bool self_excited = false;
   bool unrecorded_drive = false;
+  bool measured_input = false;
   bool steady_input = false;  // See Input::in_step_with.
   bool outlandish = false;    // See IsOutlandish.
   bool stand_in = false;      // See IsStandIn.

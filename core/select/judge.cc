@@ -109,7 +109,8 @@ bool LeavesAPattern(const Evidence& evidence) {
   const double most =
       evidence.headroom > policy::kHeadroom || (evidence.outlandish && !evidence.follows_to_noise)
           ? policy::kNegligibleForecast
-          : policy::kLawfulForecast / Caution(evidence);
+          : (evidence.measured_input ? policy::kLawfulForcedForecast : policy::kLawfulForecast) /
+                Caution(evidence);
   return !evidence.only_noise && (!evidence.refined || ForecastError(evidence) > most);
 }
 

@@ -135,13 +135,29 @@ std::optional<Recording> WithOtherCoordinates(const Recording& recording,
   return next;
 }
 
+// A force in newtons has a fixed gain, so one that does not act shows as a scale that is left open.
+std::optional<Recording> WithoutIdleForce(const Recording& recording, const Model& model) {
+  const auto is_known = [](const Term& term) {
+    return term.kind == TermKind::kLagrangian &&
+           std::abs(term.coefficient) >= policy::kWeakTermDeviations * term.standard_error;
+  };
+  if (!recording.open_coordinates || recording.inputs.size() != 1 ||
+      std::ranges::any_of(model.terms, is_known))
+    return std::nullopt;
+  Recording next = recording;
+  LeaveOutInput(next, 0, "the law does without it");
+  return next;
+}
+
 }  // namespace
 
 std::optional<Recording> Reconsider(const Recording& recording, const Motion& motion,
                                     const Assessment& assessment) {
   const Evidence& evidence = assessment.evidence;
-  if (std::optional<Recording> next =
-          WithOtherCoordinates(recording, assessment, Judge(evidence).verdict)) {
+  std::optional<Recording> next =
+      WithOtherCoordinates(recording, assessment, Judge(evidence).verdict);
+  if (!next) next = WithoutIdleForce(recording, assessment.model);
+  if (next) {
     WeighInputs(*next);
     ProposeFromSketch(*next);
     return next;
