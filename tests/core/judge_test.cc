@@ -38,6 +38,14 @@ TEST(Judge, QuotesTheFigureThatDecided) {
   }
 }
 
+TEST(Judge, AsksMoreOfForecastsUnderAMeasuredInput) {
+  Evidence evidence = Sound();
+  evidence.forecasts.validation.against_extrapolation = 0.12;
+  EXPECT_EQ(Judge(evidence).verdict, Verdict::kLawFound);
+  evidence.measured_input = true;
+  EXPECT_THAT(Judge(evidence), Is(Verdict::kApproximate, HasSubstr("12 %")));
+}
+
 TEST(Judge, GoodForecastsDoNotMakeUpForEnergyThatDoesNotBalance) {
   EXPECT_THAT(With([](Evidence& e) { e.envelope_error = 0.1; }),
               Is(Verdict::kApproximate, HasSubstr("10 %")));

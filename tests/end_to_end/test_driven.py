@@ -141,3 +141,12 @@ def test_a_drive_is_found_on_a_pendulum_that_tumbles(tmp_path, remote):
     result = fit(write(tmp_path / "chaos.csv", {"t": t, "x (rad)": noisy(angle)}), *remote)
     assert_spring(result, damping=1.5)
     assert_drive(result["model"], drive)
+
+
+@pytest.mark.parametrize(("header", "unit"), [("tau / Nm", "Nm"), ("u / V", "V")])
+def test_an_inputs_unit_may_follow_a_stroke(header, unit, tmp_path, remote):
+    columns = {"t / s": TIMES, header: wobble(TIMES), "x / m": noisy(pushed(wobble))}
+    result = fit(write(tmp_path / "stroke.csv", columns), *remote)
+    assert_spring(result)
+    [found] = result["model"]["inputs"]
+    assert (found["name"], found["unit"]) == (header.split()[0], unit)

@@ -5,7 +5,17 @@ import re
 import numpy as np
 import pytest
 
-from end_to_end.recordings import FOUND, TIMES, assert_mode, assert_spring, fit, noisy, ring, write
+from end_to_end.recordings import (
+    FOUND,
+    TIMES,
+    assert_mode,
+    assert_spring,
+    fit,
+    integrate,
+    noisy,
+    ring,
+    write,
+)
 from support.cli import output
 
 STIFFNESSES = (6, 9, 14)
@@ -79,3 +89,16 @@ def test_a_hand_is_cut_and_reported(hand, moment, tmp_path, remote):
     assert any(cut["fromSeconds"] < moment < cut["toSeconds"] and cut["reason"] for cut in cuts)
     assert sum(cut["toSeconds"] - cut["fromSeconds"] for cut in cuts) < 8
     assert "Cut" in output("fit", path, *remote)
+
+
+def test_two_frictionless_pendulums_are_no_varying_mass(tmp_path, remote):
+    runs = [
+        integrate(lambda _, q, v, k=k: -k * np.sin(q), start=(angle, 0))
+        for k, angle in [(9, 1.1), (11, 0.5)]
+    ]
+    columns = {"t": np.tile(TIMES, 2), "phi (rad)": noisy(np.concatenate(runs), 0.01)}
+    result = fit(write(tmp_path / "two.csv", columns), *remote)
+    assert result["verdict"] == FOUND
+    for run, stiffness in zip(result["runs"], (9, 11), strict=True):
+        [mode] = run["modes"]
+        assert mode["frequencyHz"] == pytest.approx(stiffness**0.5 / (2 * np.pi), rel=3e-3)

@@ -20,6 +20,8 @@ ZERO = 0 * TIMES
 IDLE = {
     "Supply (V)": noisy(ZERO + 5, 0.01, 1),
     "Temperature (C)": noisy(21 + TIMES / 100, 0.01, 2),
+    "U_B / V": noisy(12 - TIMES / 100, 0.001, 4),
+    "T_board (degC)": noisy(30 - 5 * np.exp(-TIMES / 9), 0.01, 5),
     "joint 2 (rad)": noisy(ZERO + 0.3, 1e-4, 3),
     "x error (m)": ZERO + 0.001,
     "FFT amplitude": np.where(TIMES < 4, 1 / (1 + (TIMES - 0.5) ** 2), np.nan),
@@ -38,6 +40,8 @@ RATE, ACCELERATION = 0.2 * ring(derivative=1), 0.1 * ring(derivative=2)
 INERTIAL = {
     "one gyroscope": {"Gyroscope z (rad/s)": noisy(RATE + 0.02)},
     "three gyroscopes": axes("Gyroscope {} (rad/s)", RATE, (0.6, -0.48, 0.64), (0.02, 0, -0.01)),
+    "gyroscopes and their magnitude": axes("Angular velocity {}", RATE, (0.6, 0, 0.8), (0, 0, 0))
+    | {"Magnitude": noisy(abs(RATE))},
     "one accelerometer": {"Acceleration z (m/s^2)": noisy(ACCELERATION + 9.81, 3e-3)},
     "three accelerometers": axes(
         "Acceleration {} (m/s^2)", ACCELERATION, (0.6, 0, 0.8), (5.886, 0, 7.848)
@@ -97,3 +101,10 @@ def test_a_pendulum_in_encoder_counts_gets_its_cosine(tmp_path, remote):
     assert_spring(result)
     [cosine] = expression(result["model"]["lagrangian"]).atoms(sympy.cos)
     assert abs(cosine.args[0].diff("encoder")) == pytest.approx(1 / per_radian, rel=0.01)
+
+
+def test_a_drift_that_settles_is_no_lopsided_spring(tmp_path, remote):
+    drift = -0.3 * np.expm1(-TIMES / 15)
+    result = fit(write(tmp_path / "warm.csv", {"t": TIMES, "x": noisy(ring() + drift)}), *remote)
+    assert_spring(result)
+    assert sympy.degree(expression(result["model"]["lagrangian"]), sympy.Symbol("x")) == 2
