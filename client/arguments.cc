@@ -182,7 +182,8 @@ void AddResultFlags(CLI::App& app, Arguments& a) {
   app.add_flag("--details", a.details,
                "Also print the equations of motion, conserved quantities, front and all columns");
   AddText(app, "--plot", &a.plot_path, "Draw the data against the forecast", "FILE.svg");
-  AddText(app, "--save", &a.save_path, "Write the model file, for predict and export", "FILE.json");
+  AddText(app, "--save", &a.save_path, "Write the model file, for predict, score and export",
+          "FILE.json");
 }
 
 void AddModelFlags(CLI::App& app, Arguments& a) {

@@ -64,7 +64,8 @@ std::string RenderArm(const v1::Model& model) {
   return out + "\n" +
          Entry("Legend",
                "MX, MY: first moments; ZZ, XX, XY, XZ, YZ: inertias about the joint; Ia: the "
-               "rotor's; Fv, Fc, Froot: viscous, dry and square-root friction; all in SI units. "
+               "rotor's; Fv, Fc, Froot: viscous, dry and square-root friction; in SI units where "
+               "the efforts are in N m. "
                "Each includes what later links add alike. (+next) is a motor that turns with the "
                "next joint too. --details writes out L.");
 }

@@ -115,8 +115,8 @@ inline constexpr double kChainDeviations = 2;
 // Under an input, chains are used while their misfit is at most this many times that of their
 // parts: a fit of short stretches forecasts a free run less well.
 inline constexpr double kDrivenRise = 25;
-// So they are up to the first, where a run has at most the second number of periods: no rig wanders
-// in so few, and one period says little of a frequency.
+// In a run of at most kShortPeriods they are used up to kShortRise: no rig wanders in so few, and
+// one period says little of a frequency.
 inline constexpr double kShortRise = 2;
 inline constexpr size_t kShortPeriods = 8;
 // Chains whose misfit is up to this many times that of their parts may only lack a term.

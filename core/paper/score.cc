@@ -17,12 +17,12 @@ constexpr double kControlSpeed = 0.1;
 
 Series Flat(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
 
-}  // namespace
-
 double PaperScore(double euler_lagrange, double norm, double control) {
   const auto near_one = [](double x) { return Square(std::log(x + kEpsilon)) + 1; };
   return near_one(norm) * near_one(control) * (euler_lagrange + kEpsilon) / (control + kEpsilon);
 }
+
+}  // namespace
 
 std::vector<PathPair> TrainingPaths(const Motion& motion) {
   constexpr size_t kMostSamples = 1000;

@@ -12,8 +12,6 @@
 
 namespace leastaction {
 
-double PaperScore(double euler_lagrange, double norm, double control);
-
 // Positions, velocities and accelerations along a path.
 struct Kinematics {
   size_t samples() const { return series[0].size(); }

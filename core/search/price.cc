@@ -114,11 +114,14 @@ bool MixesAnglesAndPowers(const std::vector<Term>& terms) {
   return (Price(terms).angles & powers) != 0;
 }
 
-// A kinetic energy is quadratic. Higher powers of a rate can trade with the potential on one orbit.
+// A kinetic energy is quadratic, or a root. Higher powers of a rate, and other functions of it, can
+// trade with the potential on one orbit.
 bool HasHighPowerOfRate(const Term& term) {
   return term.kind == TermKind::kLagrangian &&
          std::ranges::any_of(Factors(term.shape), [](const Expr& factor) {
-           return PowerOf(factor) > 2 && CoordinatesIn(factor, Quantity::kVelocity) != 0;
+           return (PowerOf(factor) > 2 || IsWave(factor) || Contains(factor, Op::kExp) ||
+                   Contains(factor, Op::kLog)) &&
+                  CoordinatesIn(factor, Quantity::kVelocity) != 0;
          });
 }
 
@@ -245,9 +248,16 @@ bool IsOutlandish(const Model& model) {
   const Price price(model.terms);
   const bool bent = std::ranges::any_of(
       model.terms, [](const Term& t) { return IsBend(t) && t.shape.op() == Op::kPow; });
+  const auto is_rare_friction = [](const Term& t) {
+    return t.kind == TermKind::kDissipation && FrictionPrice(t) == policy::kRareFrictionPrice &&
+           !Contains(t.shape, Op::kAbs);
+  };
+  const bool limits_nothing = std::ranges::any_of(model.terms, is_rare_friction) &&
+                              std::ranges::none_of(model.terms, &Term::FeedsEnergy);
   const bool harmonics = price.angles != 0 && LongestSeries(model.terms) > 1;
   return model.size() == 1 &&
          (price.varying_masses > 0 || (price.angles & price.lengths) != 0 || harmonics ||
+          limits_nothing ||
           (bent && (IsLopsided(model) || std::ranges::any_of(model.terms, IsDrift))));
 }
 

@@ -45,8 +45,8 @@ bool IsDrift(const Term& term);
 bool IsBend(const Term& term);
 
 // One coordinate with a mass that varies, both inside a sine and outside it, with a second
-// harmonic, or with a bent sensor beside a cubic or a drift. Few rigs are so, but the faults of a
-// real sensor often look so.
+// harmonic, with the friction that limits self-excitation but none to limit, or with a bent sensor
+// beside a cubic or a drift. Few rigs are so, but the faults of a real sensor often look so.
 bool IsOutlandish(const Model& model);
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms);

@@ -104,26 +104,35 @@ void GatherEvidence(const SearchContext& context, Assessment& assessment) {
               [&] { Examine(context, assessment); }});
 }
 
-// The terms without the one that is least clear of zero, if that is doubtful. Forms of friction
-// trade with each other, and every sensor has a zero, so those are doubtful only within their
-// error.
+// A sensor's zero, or a constant force on a spring, which moves its rest likewise.
+bool IsOffset(const Term& term, const Model& model) {
+  if (term.kind == TermKind::kSensor)
+    return term.shape.is_constant() && model.coordinates[term.column].measure == Measure::kPosition;
+  return term.kind == TermKind::kLagrangian && term.shape.op() == Op::kVariable &&
+         (Price(model.terms).squared & CoordinatesIn(term.shape)) != 0;
+}
+
+// How many of its standard errors a term must be from zero to stay.
+double LeastDeviations(const Term& term, const Model& model) {
+  if (IsOffset(term, model)) return policy::kBeyondChance;
+  // Forms of friction trade with each other.
+  if (term.kind == TermKind::kDissipation) return 1;
+  if (term.kind != TermKind::kLagrangian) return 0;
+  if (!IsLinear({{}, {term}})) return policy::kWeakTermDeviations;
+  const bool spring =
+      CoordinatesIn(term.shape, Quantity::kVelocity) == 0 && term.shape.op() != Op::kVariable;
+  return spring ? 1 / policy::kUndetermined : 0;
+}
+
+// The terms without the one that is least clear of zero, among those that are doubtful.
 std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model& model) {
   const auto deviations = [&](const Term& term) {
-    const bool zero = term.kind == TermKind::kSensor && term.shape.is_constant() &&
-                      model.coordinates[term.column].measure == Measure::kPosition;
-    if ((zero || (term.kind == TermKind::kDissipation && !prior.Requires(term))) &&
-        term.standard_error > std::abs(term.coefficient))
-      return std::abs(term.coefficient) / term.standard_error;
-    const bool open = term.standard_error > policy::kUndetermined * std::abs(term.coefficient) &&
-                      CoordinatesIn(term.shape, Quantity::kVelocity) == 0 &&
-                      term.shape.op() != Op::kVariable;
-    const bool optional = term.kind == TermKind::kLagrangian && !prior.Requires(term) &&
-                          (open || !IsLinear({{}, {term}})) && term.standard_error > 0;
-    return optional ? std::abs(term.coefficient) / term.standard_error : INFINITY;
+    const double own = std::abs(term.coefficient) / term.standard_error;
+    return !prior.Requires(term) && own < LeastDeviations(term, model) ? own : INFINITY;
   };
   std::vector<Term> terms = model.terms;
   const auto weakest = std::ranges::min_element(terms, {}, deviations);
-  if (!(deviations(*weakest) < policy::kWeakTermDeviations)) return std::nullopt;
+  if (std::isinf(deviations(*weakest))) return std::nullopt;
   terms.erase(weakest);
   return terms;
 }

@@ -40,6 +40,28 @@ std::optional<Model> Pendulum(const SearchContext& context, const Operators& ope
   return Normalised(fit.Terms(), motion, context.prior);
 }
 
+// At moderate swings, noise lets a spring between two angles fit the weak form as well as the
+// inertia of a double pendulum does.
+std::optional<Model> DoublePendulum(const SearchContext& context, const Operators& operators,
+                                    const WeakFit& knee) {
+  const Motion& motion = context.motion();
+  if (motion.size() != 2 || motion.radians != Series{1, 1} || !operators.cos) return std::nullopt;
+  const Term link{TermKind::kLagrangian,
+                  Velocity(0) * Velocity(1) * Cos(Position(0) - Position(1))};
+  if (knee.Has(link)) return std::nullopt;
+  std::vector<Term> terms = knee.Terms();
+  std::erase_if(terms, [](const Term& term) { return term.kind == TermKind::kLagrangian; });
+  terms.push_back(link);
+  for (const int i : {0, 1}) {
+    terms.insert(terms.end(), {{TermKind::kLagrangian, Pow(Velocity(i), 2)},
+                               {TermKind::kLagrangian, Cos(Position(i))}});
+  }
+  const WeakFit fit = FitCoefficients(
+      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  if (!(fit.loss < policy::kDownToNoise * knee.loss)) return std::nullopt;
+  return Normalised(fit.Terms(), motion, context.prior);
+}
+
 }  // namespace
 
 std::vector<Model> Candidates(const SearchContext& context, const Operators& operators,
@@ -68,6 +90,9 @@ std::vector<Model> Candidates(const SearchContext& context, const Operators& ope
   }
   if (std::optional<Model> pendulum =
           front.IsExact() ? std::nullopt : Pendulum(context, operators, candidates))
+    candidates.push_back(std::move(*pendulum));
+  if (std::optional<Model> pendulum =
+          front.IsExact() ? std::nullopt : DoublePendulum(context, operators, front.Knee()))
     candidates.push_back(std::move(*pendulum));
   return candidates;
 }

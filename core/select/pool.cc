@@ -196,7 +196,10 @@ std::vector<Term> NuisanceTerms(const Motion& motion, const Model& model) {
   std::vector<Term> terms;
   for (int i = 0; i < motion.size(); ++i) {
     AddSensorBends(motion, i, terms);
-    if (!RunsOn(motion, i))
+    // A cosine with a fitted scale has a free quartic already.
+    const bool scaled = Price(model.terms).exotic && (Price(model.terms).angles >> i & 1) != 0 &&
+                        motion.radians[i] == 0;
+    if (!RunsOn(motion, i) && !scaled)
       terms.push_back({TermKind::kLagrangian, Pow(Distance(motion, model, i), 4)});
   }
   return terms;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/expression/algebra.h"
 #include "core/policy.h"
 #include "core/reading/free_motion.h"
 #include "core/reading/inputs.h"
@@ -87,6 +88,21 @@ bool MayBeAnInput(const Recording& recording, size_t i) {
          2 * StandardDeviation(x.last(x.size() / 3)) > StandardDeviation(x.first(x.size() / 3));
 }
 
+// One that turns back although the law gives it no force, as the pivot under a shaken camera does.
+std::optional<size_t> FindWanderer(const Motion& motion, const Model& model) {
+  for (int i = 0; i < motion.size(); ++i) {
+    const Scale& scale = motion.scales[i];
+    const auto involves = [&](const Term& term) {
+      return (CoordinatesIn(term.shape) >> i & 1) != 0;
+    };
+    if (scale.slowest * scale.fastest < 0 && motion.coordinates[i].force.empty() &&
+        std::ranges::count_if(model.terms, involves) == 1 &&
+        std::ranges::count(UncoupledParts(model.terms, model.size()), 1U << i) > 0)
+      return i;
+  }
+  return std::nullopt;
+}
+
 std::optional<Recording> WithoutDoubtful(const Recording& recording, const Model& model,
                                          bool found) {
   const std::vector<uint32_t> parts = UncoupledParts(model.terms, model.size());
@@ -106,7 +122,7 @@ std::optional<Recording> WithoutDoubtful(const Recording& recording, const Model
   return next;
 }
 
-std::optional<Recording> WithOtherCoordinates(const Recording& recording,
+std::optional<Recording> WithOtherCoordinates(const Recording& recording, const Motion& motion,
                                               const Assessment& assessment, Verdict verdict) {
   if (!recording.open_coordinates || recording.coordinates.size() < 2) return std::nullopt;
   if (const std::optional<size_t> motor =
@@ -118,6 +134,14 @@ std::optional<Recording> WithOtherCoordinates(const Recording& recording,
   }
   if (auto next = WithoutDoubtful(recording, assessment.model, verdict == Verdict::kLawFound))
     return next;
+  if (const std::optional<size_t> wanderer =
+          verdict == Verdict::kLawFound && !assessment.evidence.only_noise
+              ? FindWanderer(motion, assessment.model)
+              : std::nullopt) {
+    Recording next = recording;
+    LeaveOutCoordinate(next, *wanderer, "wanders, and has no part in the motion");
+    return next;
+  }
   if (verdict == Verdict::kLawFound ||
       (verdict == Verdict::kApproximate &&
        assessment.evidence.forecasts.validation.against_extrapolation < policy::kLawfulForecast))
@@ -155,7 +179,7 @@ std::optional<Recording> Reconsider(const Recording& recording, const Motion& mo
                                     const Assessment& assessment) {
   const Evidence& evidence = assessment.evidence;
   std::optional<Recording> next =
-      WithOtherCoordinates(recording, assessment, Judge(evidence).verdict);
+      WithOtherCoordinates(recording, motion, assessment, Judge(evidence).verdict);
   if (!next) next = WithoutIdleForce(recording, assessment.model);
   if (next) {
     WeighInputs(*next);

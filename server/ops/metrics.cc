@@ -49,9 +49,7 @@ struct Metrics::Families {
           .Add({});
   Gauge& running = Make(BuildGauge(), "jobs_running", "Jobs running on this replica.").Add({});
   Gauge& watchers = Make(BuildGauge(), "watchers", "Open event streams on this replica.").Add({});
-  Gauge& ready =
-      Make(BuildGauge(), "ready", "1 while the store answers and the server is not stopping.")
-          .Add({});
+  Gauge& ready = Make(BuildGauge(), "ready", "1 while /readyz answers 200.").Add({});
 };
 
 Metrics::Metrics() : families_(std::make_unique<Families>()) {}

@@ -59,8 +59,9 @@ void Service::Compute(double seconds, const std::function<void(const Deadline&)>
   const std::shared_ptr<void> turn = turns_.Enter(std::chrono::seconds(5));
   CheckRunning();
   if (!turn) {
-    throw ServiceError(Code::kResourceExhausted,
-                       "too many forecasts and inspections are under way; try again");
+    throw ServiceError(
+        Code::kResourceExhausted,
+        "too many forecasts, scores, exports and inspections are under way; try again");
   }
   try {
     work({stop_.get_token(), seconds});

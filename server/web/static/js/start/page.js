@@ -7,7 +7,7 @@ import { setupForm } from "./setup.js";
 const EXAMPLES = [
   ["pendulum.csv", "Pendulum", "Wide swings, with viscous and dry friction"],
   ["double_pendulum.csv", "Double pendulum", "Two chaotic runs of two coupled angles"],
-  ["orbit.csv", "Orbit", "A central force, which takes the slower genetic search"],
+  ["orbit.csv", "Orbit", "Two orbits under a central force"],
 ];
 
 /** @param {string} name */
