@@ -75,8 +75,10 @@ std::string Legend(const v1::Model& model, bool details) {
     return out + Entry("Sensors", fmt::format("{} columns show the coordinates; --details says how",
                                               model.sensors_size()));
   for (const v1::Sensor& sensor : model.sensors())
-    out += Entry("Sensor", fmt::format("'{}' shows {}", sensor.header(),
-                                       ReadableFormula(sensor.formula(), model)));
+    out += Entry("Sensor",
+                 fmt::format("{} shows {}",
+                             sensor.header().empty() ? "a column" : "'" + sensor.header() + "'",
+                             ReadableFormula(sensor.formula(), model)));
   return out;
 }
 

@@ -43,6 +43,10 @@ inline constexpr double kOrbitSteadiness = 0.3;
 // A lone point moves in a plane if its z spans less than this share of its x. That changes its
 // distances by under a millionth, and whatever disturbs it rules so small a motion.
 inline constexpr double kFlatShare = 1e-3;
+// A sensor is at the end of its range where it stays within the first share of its span, and then
+// at once falls by the second. A round peak falls by less than half of that.
+inline constexpr double kClippedBand = 0.004;
+inline constexpr double kClippedFall = 0.025;
 // An accelerometer swings if its strongest axis has this correlation with the square of another.
 inline constexpr double kCentripetal = 0.6;
 // A would-be input only follows the motion if the state leaves less than this share of it.

@@ -181,7 +181,8 @@ double RadiansPerUnit(const Motion& motion, int i) {
   // Over a narrow range, sines and cosines are only another way to write a polynomial.
   const bool narrow = scale.highest - scale.lowest < 2 * policy::kSmallSwing;
   if (ParseLabel("", coordinate.unit).dimension == Dimension::kLength ||
-      label.dimension == Dimension::kLength || (narrow && !label.NamesAngle()))
+      label.dimension == Dimension::kLength || coordinate.measure == Measure::kAcceleration ||
+      (narrow && !label.NamesAngle()))
     return 0;
   if (label.NamesAngle() && swing > 3 && scale.position < 400) return std::numbers::pi / 180;
   if (swing < 10) return 1;

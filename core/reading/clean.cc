@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/policy.h"
 
 namespace leastaction {
 namespace {
@@ -134,6 +135,20 @@ size_t CountStill(const Trajectory& trajectory, const Series& tolerances, bool f
   return still >= 8 && still < rows && (still > 3 * leaving || long_tail) ? still : 0;
 }
 
+// In strong noise, a swing that is still of use can lie within the tolerance. Means of neighbouring
+// rows show it. Returns how many of the last `still` rows are free of it.
+size_t CountQuiet(const Series& x, double tolerance, size_t still) {
+  constexpr size_t kRows = 9;
+  const double bound = std::max(tolerance / std::sqrt(kRows), policy::kDeadShare * Range(x) / 4);
+  if (bound >= tolerance) return still;
+  const std::span<const double> tail = std::span(x).last(still);
+  const double level = Mean(tail);
+  for (size_t quiet = 0; quiet + kRows <= still; ++quiet) {
+    if (std::abs(Mean(tail.subspan(still - quiet - kRows, kRows)) - level) > bound) return quiet;
+  }
+  return still;
+}
+
 // Marks the rests between a stop and the next push, by the same test, and returns their rows.
 size_t MarkPauses(const Trajectory& trajectory, const Series& tolerances, size_t begin, size_t end,
                   std::vector<bool>& drop) {
@@ -199,7 +214,9 @@ void DropRests(Trajectory& trajectory, Removed& removed) {
         std::clamp(5 * EstimateNoise(trajectory.times, x), 5e-4 * range, 0.1 * range));
   }
   const size_t held = CountStill(trajectory, tolerances, false);
-  const size_t resting = CountStill(trajectory, tolerances, true);
+  size_t resting = CountStill(trajectory, tolerances, true);
+  for (size_t c = 0; c < tolerances.size(); ++c)
+    resting = CountQuiet(trajectory.positions[c], tolerances[c], resting);
   if (held + resting >= trajectory.times.size()) return;
   std::vector<bool> drop(trajectory.times.size());
   std::fill_n(drop.begin(), held, true);

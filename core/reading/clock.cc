@@ -91,9 +91,21 @@ size_t DropStrays(Series& t) {
   return strays.size();
 }
 
-// The seconds in one unit of a clock that is a plain number.
-double SecondsPerUnit(const Table& table, const Column& column, const Series& times,
-                      const std::string& given, std::vector<std::string>& notes) {
+// The usual step of a clock that counts in whole numbers, as a microcontroller's does, or zero.
+double WholeStep(const Series& times) {
+  Series steps;
+  for (size_t row = 1; row < std::min<size_t>(times.size(), 1000); ++row) {
+    if (std::isnan(times[row - 1] + times[row])) continue;
+    if (times[row] != std::floor(times[row])) return 0;
+    steps.push_back(times[row] - times[row - 1]);
+  }
+  return steps.empty() ? 0 : Median(steps);
+}
+
+// The seconds in one unit of a clock that is a plain number. Names the unit if it is a guess.
+double SecondsPerUnit(const Table& table, const Column& column, const std::string& given,
+                      Timeline& timeline, std::vector<std::string>& notes) {
+  const Series& times = timeline.seconds;
   if (column.type != CellType::kNumber) return 1;
   const Label label =
       ParseLabel(given.empty() ? column.header : "", !given.empty()        ? given
@@ -103,13 +115,23 @@ double SecondsPerUnit(const Table& table, const Column& column, const Series& ti
   const double first =
       Median({times.begin(), times.begin() + std::min<ptrdiff_t>(std::ssize(times), 9)});
   const auto note = [&](const std::string& unit) {
-    notes.push_back(fmt::format("{}: By their size, the times are not seconds but {}.",
-                                Quote(table.source), unit));
+    timeline.guessed_unit = unit;
+    notes.push_back(fmt::format(
+        "{}: By their size, the times are not seconds but {}; --time-unit overrides that.",
+        Quote(table.source), unit));
   };
   for (const auto& [unit, seconds] : {std::pair("milli", 1e-3), {"micro", 1e-6}, {"nano", 1e-9}}) {
     if (!(first * seconds >= 1e9 && first * seconds <= 4e9)) continue;
     note(fmt::format("{}seconds since 1970", unit));
     return seconds;
+  }
+  // Steps of 64 are as likely microseconds as milliseconds, so the user must say.
+  if (const double step = WholeStep(times); step > 1) {
+    notes.push_back(
+        fmt::format("{}: The clock has no unit, so rows are taken to be {:g} seconds apart. If it "
+                    "counts milli- "
+                    "or microseconds, give --time-unit ms or us.",
+                    Quote(table.source), step));
   }
   // From 1858 to 2132. A count of ticks may pass through these too, but has no fractions.
   if (!(first > 2.4e6 && first < 2.5e6) || first == std::floor(first)) return 1;
@@ -218,7 +240,7 @@ Timeline ReadClock(Table& table, const Layout& layout, std::optional<size_t> clo
   const size_t strays = DropStrays(timeline.seconds);
   for (const RowRange trial : Trials(table, layout)) SplitAtRestarts(table, trial, timeline);
 
-  const double factor = SecondsPerUnit(table, column, timeline.seconds, options.time_unit, notes);
+  const double factor = SecondsPerUnit(table, column, options.time_unit, timeline, notes);
   size_t repeats = 0;
   bool snapped = false, spread = false;
   for (const RowRange run : timeline.runs) {

@@ -16,7 +16,8 @@ struct RowRange {
 struct Timeline {
   Series seconds;  // From the start of each run. NaN for a row that has no time of its own.
   std::vector<RowRange> runs;
-  double origin = 0;  // The clock at the start of the last run, in seconds.
+  double origin = 0;         // The clock at the start of the last run, in seconds.
+  std::string guessed_unit;  // Where the numbers showed that it is not the second.
 };
 
 // Reads the `clock` column, or counts in even steps. A run ends where the trial changes or the

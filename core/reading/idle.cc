@@ -10,6 +10,7 @@ namespace leastaction {
 namespace {
 
 constexpr size_t kMostInputs = 8;
+constexpr size_t kLeastStay = 10;
 
 Series SomeValues(Samples samples) {
   Series values;
@@ -45,6 +46,17 @@ bool IsStraight(Samples samples, double within) {
   return FitLine(times, values).unexplained < within;
 }
 
+// The fewest rows between two changes.
+size_t ShortestStay(std::span<const double> values) {
+  size_t shortest = values.size();
+  for (size_t row = 1, last = 0; row < values.size(); ++row) {
+    if (values[row] == values[row - 1]) continue;
+    if (last > 0) shortest = std::min(shortest, row - last);
+    last = row;
+  }
+  return shortest;
+}
+
 // What a channel's values say of it.
 struct Signs {
   Signs(const Sheet& sheet, size_t c)
@@ -56,6 +68,10 @@ struct Signs {
         step = std::min(step, change);
     }
     levels = reach / step;
+    const Channel& channel = sheet.channels[c];
+    stepped = !channel.label.NamesPosition() && !channel.label.NamesAngle() &&
+              channel.measure == Measure::kPosition && levels <= policy::kIdleSteps &&
+              ShortestStay(samples.values) >= kLeastStay;
   }
   // Such a motion may be small only for its unit.
   bool clean() const {
@@ -67,7 +83,8 @@ struct Signs {
   Samples samples;
   double coherence, reach;
   double swings = 0;
-  double levels = 0;  // Steps of its sensor that it moves through.
+  double levels = 0;     // Steps of its sensor that it moves through.
+  bool stepped = false;  // Like a command that is switched, and unlike a sensor that flickers.
 };
 
 bool AreAlike(const Channel& a, const Channel& b) {
@@ -86,8 +103,10 @@ class Triage {
   void Run() {
     // A voltage may be a sensor's raw output. It is taken for a drive only beside something that
     // moves.
-    MarkInputs([](const Label& label) { return label.NamesForce() || label.NamesDrive(); });
-    MarkInputs([](const Label& label) { return label.NamesElectrical(); });
+    MarkInputs(
+        [](const Label& label, const Signs&) { return label.NamesForce() || label.NamesDrive(); });
+    MarkInputs([](const Label& label, const Signs&) { return label.NamesElectrical(); });
+    MarkInputs([](const Label&, const Signs& signs) { return signs.stepped; });
     double swings = -1;
     for (const size_t c : sheet_.WithRole(Role::kCoordinate)) {
       if (signs_.at(c).lively()) swings = std::max(swings, signs_.at(c).swings);
@@ -118,7 +137,7 @@ class Triage {
   template <typename Names>
   void MarkInputs(Names names) {
     const auto is_input = [&](size_t c) {
-      return !sheet_.channels[c].named && names(sheet_.channels[c].label);
+      return !sheet_.channels[c].named && names(sheet_.channels[c].label, signs_.at(c));
     };
     const std::vector<size_t> candidates = sheet_.WithRole(Role::kCoordinate);
     const bool any_lively =

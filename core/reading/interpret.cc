@@ -10,6 +10,7 @@
 #include "core/base/text.h"
 #include "core/policy.h"
 #include "core/reading/clean.h"
+#include "core/reading/clipping.h"
 #include "core/reading/free_motion.h"
 #include "core/reading/gather.h"
 #include "core/reading/inputs.h"
@@ -96,6 +97,7 @@ void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& 
   const size_t idle_runs = DropIdleRuns(recording);
   recording.report.overviews = Overviews(recording);
   if (window) KeepWindow(recording, *window);
+  if (!window) CutClipped(recording);
   for (Trajectory& trajectory : recording.trajectories) DropRests(trajectory, removed);
   std::ranges::move(removed.cuts, std::back_inserter(recording.report.cuts));
   const size_t short_runs = std::erase_if(recording.trajectories, [](const Trajectory& run) {

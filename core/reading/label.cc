@@ -198,7 +198,7 @@ bool Label::NamesAcceleration() const {
   if (dimension == Dimension::kRate)
     return unit.ends_with('2') || unit.ends_with("²") || unit.ends_with("/s/s");
   return dimension == Dimension::kUnknown &&
-         (unit == "g" || HasWord(stem, "ax ay az acc accx accy accz gfx gfy gfz") ||
+         (unit == "g" || HasWord(stem, "ax ay az acc accl accx accy accz gfx gfy gfz") ||
           HasPart(stem, {"accel", "aceler", "beschleunigung"}));
 }
 

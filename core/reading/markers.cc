@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
 #include "core/policy.h"
@@ -88,53 +89,88 @@ std::optional<Arm> FindArm(Sheet& sheet, Pair pair, std::optional<Pair> pivot) {
   std::optional<Ring> ring = FitRing(xs, ys, marker);
   if (!ring && pivot && marker) ring = RingAbout(xs, ys, 0, 0);
   if (!ring) return std::nullopt;
-  return Arm{pair, pivot, *ring, Mean(ys) > ring->y + 0.2 * ring->radius ? 1.0 : -1.0};
+  // A wide swing lingers near the top, but never reaches it.
+  const double middle = std::midpoint(Quantile(ys, 0.02), Quantile(ys, 0.98));
+  const double side = std::max(Mean(ys), middle) - ring->y;
+  return Arm{pair, pivot, *ring, side > 0.2 * ring->radius ? 1.0 : -1.0};
+}
+
+double Reach(const Sheet& sheet, Pair pair) {
+  return std::hypot(ReachOf(sheet, pair.first), ReachOf(sheet, pair.second));
 }
 
 // Other markers, in use or not, that move far less than this one.
 std::vector<Pair> Pivots(const Sheet& sheet, Pair pair) {
-  const auto reach = [&](Pair p) {
-    return std::hypot(ReachOf(sheet, p.first), ReachOf(sheet, p.second));
-  };
   std::vector<Pair> pivots;
   for (size_t c = 0; c + 1 < sheet.channels.size(); ++c) {
     const Channel& x = sheet.channels[c];
     if (x.label.Axis().first == 'x' && x.measure == Measure::kPosition &&
         !x.label.NamesUncertainty() && x.label.unit == sheet.channels[pair.first].label.unit &&
         IsMarker(sheet, {c, c + 1}) && sheet.InEveryRun(c) && sheet.InEveryRun(c + 1) &&
-        reach({c, c + 1}) < policy::kWeakMotion * reach(pair))
+        Reach(sheet, {c, c + 1}) < policy::kWeakMotion * Reach(sheet, pair))
       pivots.emplace_back(c, c + 1);
   }
   return pivots;
 }
 
-std::vector<Arm> FindArms(Sheet& sheet) {
+// The pairs of neighbouring columns that may be a point on an arm. They can overlap.
+std::vector<Pair> Points(const Sheet& sheet) {
   std::vector<size_t> plain = sheet.Open();
   std::erase_if(plain, [&](size_t c) {
     return sheet.channels[c].angle || sheet.channels[c].label.NamesAngle();
   });
-  std::vector<Arm> arms;
+  std::vector<Pair> points;
   for (size_t i = 0; i + 1 < plain.size(); ++i) {
     Pair pair(plain[i], plain[i + 1]);
     if (sheet.channels[pair.first].label.Axis().first != 0 && !IsMarker(sheet, pair)) continue;
     if (sheet.channels[pair.second].label.Axis().first == 'x') std::swap(pair.first, pair.second);
-    if (std::ranges::count(arms, std::optional(pair), &Arm::pivot) > 0) continue;
     if (IsOrbit(sheet, pair)) {
       // With its z, if it has one.
       i += 1 + (i + 2 < plain.size() && IsMarker(sheet, {plain[i], plain[i + 2]}));
       continue;
     }
-    std::vector<Pair> pivots = IsMarker(sheet, pair) ? Pivots(sheet, pair) : std::vector<Pair>();
-    if (!arms.empty()) pivots.push_back(arms.back().pair);
-    std::optional<Arm> arm = FindArm(sheet, pair, std::nullopt);
-    for (const Pair& pivot : pivots) {
-      const std::optional<Arm> hung = FindArm(sheet, pair, pivot);
-      if (hung && (!arm || hung->ring.miss < policy::kSlantGain * arm->ring.miss)) arm = hung;
+    points.push_back(pair);
+  }
+  return points;
+}
+
+// About a fixed centre, a tracked pivot, or the end of the last arm.
+void AddArm(Sheet& sheet, Pair pair, std::vector<Arm>& arms) {
+  const auto uses = [&](const Arm& arm) {
+    return arm.pivot == pair || arm.pair.first == pair.first || arm.pair.first == pair.second ||
+           arm.pair.second == pair.first || arm.pair.second == pair.second;
+  };
+  if (std::ranges::any_of(arms, uses)) return;
+  std::vector<Pair> pivots = IsMarker(sheet, pair) ? Pivots(sheet, pair) : std::vector<Pair>();
+  if (!arms.empty()) pivots.push_back(arms.back().pair);
+  std::optional<Arm> arm = FindArm(sheet, pair, std::nullopt);
+  for (const Pair& pivot : pivots) {
+    const std::optional<Arm> hung = FindArm(sheet, pair, pivot);
+    if (hung && (!arm || hung->ring.miss < policy::kSlantGain * arm->ring.miss)) arm = hung;
+  }
+  if (!arm) return;
+  if (!arms.empty() && arm->pivot == arms.back().pair) {
+    Arm& last = arms.back();
+    // Of two points on one rigid arm, the calmer is its pivot.
+    if (const std::optional<Arm> hung =
+            !last.pivot && Reach(sheet, pair) < Reach(sheet, last.pair) / 2
+                ? FindArm(sheet, last.pair, pair)
+                : std::nullopt) {
+      last = *hung;
+      return;
     }
-    if (!arm) continue;
-    if (!arms.empty() && arm->pivot == arms.back().pair) arm->down = arms.back().down;
-    arms.push_back(*arm);
-    ++i;
+    arm->down = last.down;
+  }
+  arms.push_back(*arm);
+}
+
+std::vector<Arm> FindArms(Sheet& sheet) {
+  const std::vector<Pair> points = Points(sheet);
+  std::vector<Arm> arms;
+  for (const Pair& pair : points) AddArm(sheet, pair, arms);
+  // A chain may be listed from its end.
+  for (size_t k = points.size(); k-- > 0 && !arms.empty();) {
+    if (IsMarker(sheet, points[k])) AddArm(sheet, points[k], arms);
   }
   return arms;
 }

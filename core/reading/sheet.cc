@@ -29,7 +29,7 @@ size_t ChannelFor(Sheet& sheet, const Layout::Member& member, const Table& table
                                    .label = ParseLabel(header, table.columns[member.column].unit),
                                    .number = static_cast<int>(member.column + 1)});
   }
-  found->places.emplace_back(sheet.report.files.size(), member.column);
+  found->places.emplace_back(sheet.report.files.size() - 1, member.column);
   return found - sheet.channels.begin();
 }
 
@@ -89,6 +89,9 @@ void MatchUnit(Channel& channel, Column& column, const std::string& source,
 void AddRuns(Table& table, const Layout& layout, const Layout::Group& group,
              const ColumnOptions& options, Sheet& sheet) {
   Timeline timeline = ReadClock(table, layout, group.clock, options, sheet.report.notes);
+  if (!timeline.guessed_unit.empty())
+    sheet.report.files.back().columns[*group.clock].detail =
+        "the time, taken as " + timeline.guessed_unit;
   const size_t first = sheet.runs.size();
   const bool single = timeline.runs.size() == 1;
   for (const RowRange range : timeline.runs) {
@@ -205,8 +208,8 @@ Sheet BuildSheet(std::vector<Table> tables, const ColumnOptions& options) {
     }
     const Layout layout = FindLayout(table, options, file);
     sheet.side_by_side += layout.groups.size() > 1 ? layout.groups.size() : 0;
-    for (const Layout::Group& group : layout.groups) AddRuns(table, layout, group, options, sheet);
     sheet.report.files.push_back(std::move(file));
+    for (const Layout::Group& group : layout.groups) AddRuns(table, layout, group, options, sheet);
     table = {};
   }
   for (SheetRun& run : sheet.runs) run.values.resize(sheet.channels.size());

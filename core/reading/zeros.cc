@@ -174,8 +174,8 @@ class Comparison {
         return Position(i) + drift * Time();
       });
     }
-    recording_.report.notes.push_back(fmt::format(
-        "The zero of {} drifts by {:.3g} a second, which was taken out.", coordinate.name, drift));
+    recording_.report.notes.push_back(
+        fmt::format("The zero of {} drifts, and that was taken out.", coordinate.name));
   }
 
   Recording& recording_;

@@ -100,6 +100,16 @@ size_t LongestSeries(const std::vector<Term>& terms) {
   return longest;
 }
 
+// Whether the potential has waves of one angle alone at two rates.
+bool HasOvertone(const std::vector<Term>& terms, int i) {
+  std::vector<Term> waves;
+  std::ranges::copy_if(terms, std::back_inserter(waves), [&](const Term& term) {
+    return CoordinatesIn(term.shape) == 1U << i && IsWave(term.shape) &&
+           CoordinatesIn(term.shape, Quantity::kVelocity) == 0;
+  });
+  return LongestSeries(waves) > 1;
+}
+
 // Few laws read a coordinate both as an angle and in high powers, but stand-ins often do.
 bool MixesAnglesAndPowers(const std::vector<Term>& terms) {
   uint32_t powers = 0;
@@ -245,19 +255,15 @@ bool IsLopsided(const Model& model) {
 }
 
 bool IsOutlandish(const Model& model) {
+  for (int i = 0; i < model.size(); ++i) {
+    if (HasOvertone(model.terms, i)) return true;
+  }
   const Price price(model.terms);
   const bool bent = std::ranges::any_of(
       model.terms, [](const Term& t) { return IsBend(t) && t.shape.op() == Op::kPow; });
-  const auto is_rare_friction = [](const Term& t) {
-    return t.kind == TermKind::kDissipation && FrictionPrice(t) == policy::kRareFrictionPrice &&
-           !Contains(t.shape, Op::kAbs);
-  };
-  const bool limits_nothing = std::ranges::any_of(model.terms, is_rare_friction) &&
-                              std::ranges::none_of(model.terms, &Term::FeedsEnergy);
   const bool harmonics = price.angles != 0 && LongestSeries(model.terms) > 1;
   return model.size() == 1 &&
          (price.varying_masses > 0 || (price.angles & price.lengths) != 0 || harmonics ||
-          limits_nothing ||
           (bent && (IsLopsided(model) || std::ranges::any_of(model.terms, IsDrift))));
 }
 

@@ -44,9 +44,9 @@ bool IsLopsided(const Model& model);
 bool IsDrift(const Term& term);
 bool IsBend(const Term& term);
 
-// One coordinate with a mass that varies, both inside a sine and outside it, with a second
-// harmonic, with the friction that limits self-excitation but none to limit, or with a bent sensor
-// beside a cubic or a drift. Few rigs are so, but the faults of a real sensor often look so.
+// An angle with a second harmonic. Or a lone coordinate with a mass that varies, both inside a sine
+// and outside it, or with a bent sensor beside a cubic or a drift. Few rigs are so, but the faults
+// of a real sensor often look so.
 bool IsOutlandish(const Model& model);
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms);

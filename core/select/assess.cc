@@ -140,7 +140,10 @@ std::optional<std::vector<Term>> WithoutWeakest(const Prior& prior, const Model&
 void DropWeakTerms(const SearchContext& context, Assessment& assessment) {
   while (const auto terms = WithoutWeakest(context.prior, assessment.model)) {
     Assessment lean = AssessForm(context, Normalised(*terms, context.motion(), context.prior));
-    if (context.deadline.passed() || Judge(lean.evidence).verdict != Verdict::kLawFound) return;
+    // A constant force comes back where a free run would drift without it.
+    if (context.deadline.passed() || lean.model.terms.size() > terms->size() ||
+        Judge(lean.evidence).verdict != Verdict::kLawFound)
+      return;
     lean.choice.others = std::move(assessment.choice.others);
     lean.choice.others.push_back(assessment.model);
     assessment = std::move(lean);

@@ -94,7 +94,7 @@ std::vector<std::string> OpenQuestions(const Motion& motion, const Model& fitted
   NoteScales(model, notes);
   NoteInvariants(motion, model, notes);
   NoteSmallSwings(motion, model, notes);
-  if (std::ranges::any_of(fitted.terms, IsDrift))
+  if (motion.sensors.empty() && std::ranges::any_of(fitted.terms, IsDrift))
     notes.emplace_back("A zero that drifts explains the samples better than a longer law.");
   if (std::ranges::any_of(fitted.terms, IsBend)) {
     notes.emplace_back(

@@ -14,9 +14,14 @@
 namespace leastaction {
 namespace {
 
+// A spring with another rest is the same law.
 size_t KeyOfLagrangian(const std::vector<Term>& terms) {
+  const uint32_t held = Price(terms).squared;
   size_t key = 0;
-  for (const Term& term : terms) key += term.kind == TermKind::kLagrangian ? StructureKey(term) : 0;
+  for (const Term& term : terms) {
+    const bool offset = term.shape.op() == Op::kVariable && (CoordinatesIn(term.shape) & held) != 0;
+    key += term.kind == TermKind::kLagrangian && !offset ? StructureKey(term) : 0;
+  }
   return key;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/base/text.h"
 #include "core/reading/label.h"
@@ -23,6 +24,7 @@ struct Group {
   std::string scope;
   std::vector<const Numbers*> members;
   bool closed = false;
+  bool of_channels = false;  // Each member has a struct to itself.
 };
 
 bool Rises(const std::vector<double>& values) {
@@ -31,6 +33,36 @@ bool Rises(const std::vector<double>& values) {
 
 bool IsClock(const Numbers* numbers) {
   return numbers->columns.size() == 1 && ParseLabel(numbers->name).NamesTime();
+}
+
+bool IsEvenClock(const Group& group) {
+  const std::vector<double>& t = group.members[0]->columns[0];
+  const double step = (t.back() - t[0]) / (t.size() - 1);
+  const auto is_uneven = [&](double a, double b) { return !(std::abs(b - a - step) < step / 100); };
+  return group.members.size() == 1 && group.members[0]->columns.size() == 1 &&
+         std::ranges::adjacent_find(t, is_uneven) == t.end();
+}
+
+// As dSPACE saves them: the clock has a struct to itself, beside an array with one for each
+// channel.
+void JoinChannels(std::vector<Group>& groups) {
+  for (Group& clock : groups) {
+    if (clock.members.empty() || clock.scope.empty() || clock.scope.ends_with(").") ||
+        !IsEvenClock(clock))
+      continue;
+    const std::string parent =
+        clock.scope.substr(0, clock.scope.rfind('.', clock.scope.size() - 2) + 1);
+    for (Group& other : groups) {
+      if (&other == &clock || other.members.size() != 1 || other.members[0]->columns.size() != 1 ||
+          other.rows() != clock.rows() || !other.scope.starts_with(parent) ||
+          other.members[0]->name != clock.members[0]->name)
+        continue;
+      clock.members.push_back(std::exchange(other.members, {})[0]);
+      clock.of_channels = true;
+    }
+    if (clock.of_channels) clock.scope = parent;
+  }
+  std::erase_if(groups, [](const Group& group) { return group.members.empty(); });
 }
 
 std::vector<Group> Grouped(const Variables& variables) {
@@ -57,6 +89,7 @@ std::vector<Group> Grouped(const Variables& variables) {
     if (found != groups.rend()) found->members.push_back(numbers);
     if (found == groups.rend()) groups.push_back({numbers->scope, {numbers}, matrix_with_clock});
   }
+  JoinChannels(groups);
   return groups;
 }
 
@@ -92,6 +125,18 @@ std::string NameIn(const Group& group, const Numbers& numbers) {
   return numbers.scope.substr(group.scope.size()) + numbers.name;
 }
 
+// The first string in its struct.
+std::string ChannelName(const Variables& variables, const Numbers& numbers, size_t place) {
+  if (place == 0) return "time";
+  const auto named = std::ranges::find_if(variables.names, [&](const Variables::Names& names) {
+    return names.scope == numbers.scope && names.words.size() == 1;
+  });
+  std::string name =
+      named == variables.names.end() ? fmt::format("channel {}", place) : named->words[0];
+  std::erase(name, '"');
+  return name;
+}
+
 // None for a lone matrix, whose name says nothing of its columns.
 std::vector<std::string> Headers(const Variables& variables, const Group& group) {
   std::vector<std::string> headers;
@@ -105,7 +150,8 @@ std::vector<std::string> Headers(const Variables& variables, const Group& group)
                           numbers->name.starts_with('{');
     if (!has_names && (nameless || (group.members.size() == 1 && width > 1))) return {};
     for (size_t c = 0; c < width; ++c) {
-      headers.push_back(has_names
+      headers.push_back(group.of_channels ? ChannelName(variables, *numbers, headers.size())
+                        : has_names
                             ? named->words[c]
                             : NameIn(group, *numbers) + (width > 1 ? std::to_string(c + 1) : ""));
       std::ranges::replace_if(

@@ -128,6 +128,16 @@ def test_structs_and_cells_are_opened(kind, mat, web):
     assert_runs(read(web, mat(NESTED[kind])), X)
 
 
+def test_a_clock_and_channels_in_structs_of_their_own_are_one_table(web):
+    channels = np.array(
+        [('"Root"/"angle"', X), ('"Root"/"limit"', 0 * X)], [("Name", object), ("Data", object)]
+    )
+    log = {"X": {"Name": "", "Data": T}, "Y": channels, "Capture": {"SamplingPeriod": 0.001}}
+    answer = read(web, mat5({"log": log}))
+    assert_runs(answer, X)
+    assert "angle" in coordinate(answer)[0]
+
+
 def test_the_reading_names_the_variable(mat, web):
     answer = read(web, mat({"gains": np.eye(3), "ringdown": MATRIX}))
     assert "ringdown" in said(answer)

@@ -150,3 +150,14 @@ def test_an_inputs_unit_may_follow_a_stroke(header, unit, tmp_path, remote):
     assert_spring(result)
     [found] = result["model"]["inputs"]
     assert (found["name"], found["unit"]) == (header.split()[0], unit)
+
+
+def test_a_nameless_command_that_is_switched_is_an_input(tmp_path, remote):
+    def command(t):
+        return np.where(t < 9, 0.5, 0.6)
+
+    x = pushed(lambda t: 40 * command(t), max_step=STEP)
+    columns = {"t": TIMES, "a": command(TIMES), "b": noisy(x)}
+    result = fit(write(tmp_path / "step.csv", columns), *remote)
+    assert_spring(result)
+    assert [each["header"] for each in result["model"]["inputs"]] == ["a"]

@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 from end_to_end.recordings import (
+    FOUND,
     TIMES,
     assert_spring,
     expression,
@@ -15,6 +16,7 @@ from end_to_end.recordings import (
     roles,
     write,
 )
+from support.systems import Law
 
 ZERO = 0 * TIMES
 IDLE = {
@@ -108,3 +110,50 @@ def test_a_drift_that_settles_is_no_lopsided_spring(tmp_path, remote):
     result = fit(write(tmp_path / "warm.csv", {"t": TIMES, "x": noisy(ring() + drift)}), *remote)
     assert_spring(result)
     assert sympy.degree(expression(result["model"]["lagrangian"]), sympy.Symbol("x")) == 2
+
+
+def test_swings_that_a_sensor_clips_are_cut(tmp_path, remote):
+    columns = {"t": TIMES, "Acceleration (m/s^2)": noisy(ACCELERATION, 3e-3).clip(-0.5, 0.5)}
+    result = fit(write(tmp_path / "clipped.csv", columns), *remote)
+    assert_spring(result)
+    [cut] = [cut for cut in result["reading"]["cuts"] if "range" in cut["reason"]]
+    # The envelope 0.9 exp(-t/10) falls to the limit at 5.9 s.
+    assert 3 < cut["toSeconds"] < 5.9
+
+
+def test_a_swing_that_sinks_into_noise_is_not_cut_as_still(tmp_path, remote):
+    columns = {"t": TIMES, "x": noisy(ring(damping=0.6), 0.03)}
+    cuts = fit(write(tmp_path / "noisy.csv", columns), *remote)["reading"].get("cuts", [])
+    # At 9 s its amplitude is still twice the noise.
+    assert all(cut["fromSeconds"] > 9 for cut in cuts)
+
+
+@pytest.mark.parametrize("order", ["12", "21"])
+def test_a_chain_of_markers_may_be_listed_from_either_end(order, tmp_path, remote):
+    law = Law(
+        "a b", "a_dot**2/2 + 0.2*b_dot**2 + 0.35*a_dot*b_dot*cos(a - b) + 12*cos(a) + 4.2*cos(b)"
+    )
+    a, b = law.simulate([1.0, -0.8, 0, 0], TIMES)[:, :2].T
+    points = {"1": 400 * np.array([np.sin(a), -np.cos(a)])}
+    points["2"] = points["1"] + 300 * np.array([np.sin(b), -np.cos(b)])
+    columns = {
+        f"{axis}{k}": noisy(values, 0.3, ord(axis) + int(k))
+        for k in order
+        for axis, values in zip("xy", points[k], strict=True)
+    }
+    result = fit(write(tmp_path / "chain.csv", {"t": TIMES} | columns), *remote)
+    squares = np.linalg.eigvals(np.linalg.solve([[1, 0.35], [0.35, 0.4]], np.diag([12, 4.2])))
+    found = [2 * np.pi * mode["frequencyHz"] for mode in result["modes"]]
+    assert result["verdict"] == FOUND
+    assert found == pytest.approx(sorted(np.sqrt(squares)), rel=0.01)
+
+
+@pytest.mark.parametrize(("flags", "told"), [([], True), (["--time-unit", "ms"], False)])
+def test_a_clock_of_whole_numbers_with_no_unit_gets_a_note(flags, told, tmp_path, remote):
+    path = write(tmp_path / "ticks.csv", {"time": np.round(1000 * TIMES), "x": noisy(ring())})
+    assert (
+        any(
+            "--time-unit" in note for note in fit(path, *flags, *remote)["reading"].get("notes", [])
+        )
+        == told
+    )
