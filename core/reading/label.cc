@@ -208,6 +208,7 @@ bool Label::NamesGyroscope() const {
 
 bool Label::NamesDrive() const {
   return IsOneOf(stem, "u F u1 u2 u3 F1 F2") ||
+         WordsOf(stem) == std::vector<std::string>{"v", "in"} ||
          HasWord(stem,
                  "input drive driver driving command cmd pwm duty control excitation shaker "
                  "support setpoint vin") ||

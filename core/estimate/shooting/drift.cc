@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/estimate/linear.h"
+#include "core/expression/algebra.h"
 #include "core/policy.h"
 
 namespace leastaction {
@@ -38,10 +39,21 @@ double UsualForce(const Motion& motion, const Model& model, int i) {
   return (mass > 0 ? mass : 1) * motion.scales[i].acceleration;
 }
 
+bool IsHeld(const Model& model, int i) {
+  return std::ranges::any_of(model.terms, [&](const Term& term) {
+    return term.kind == TermKind::kLagrangian && term.shape.op() != Op::kVariable &&
+           CoordinatesIn(term.shape, Quantity::kVelocity) == 0 &&
+           (CoordinatesIn(term.shape) >> i & 1) != 0;
+  });
+}
+
 }  // namespace
 
 ShootingFit WithoutDrift(const Motion& motion, const ShootingFit& apart, const Deadline& deadline) {
   constexpr double kProbe = 1e-3;  // Of the usual force.
+  bool held = true;
+  for (int i = 0; i < motion.size(); ++i) held &= IsHeld(apart.model, i);
+  if (held) return {};
   Segments whole;
   for (size_t p = 0; p < motion.pieces.size(); ++p)
     CutStretch(motion, p, 0, motion.pieces[p].times.size(), INFINITY, whole);
