@@ -16,8 +16,8 @@ from support import rigs
 from support.rigs import Interval, Judgement, Rig
 from support.servers import BIN, Server
 
-COUNTS = {"plain": 300, "field": 150, "driven": 150}
-FIRST_REPORTING_SEED = 100_000
+COUNTS = {"plain": 300, "field": 300, "driven": 300}
+FIRST_REPORTING_SEED = 200_000
 QUICK_SEEDS = range(4)  # For tuning, so that a check of the harness gives nothing away.
 TIME_LIMIT_SECONDS = 20
 MOST_FALSE, LEAST_RIGHT, LEAST_COVERAGE = 1, 90, 85  # Per cent.
