@@ -51,6 +51,9 @@ inline constexpr double kClippedFall = 0.025;
 inline constexpr double kCentripetal = 0.6;
 // A would-be input only follows the motion if the state leaves less than this share of it.
 inline constexpr double kFollows = 0.15;
+// A column follows its input with one time constant unless a series of them leaves under this share
+// of what one does. Four real motors give 0.64 to 0.95, and most damped springs under 0.45.
+inline constexpr double kLagsLeave = 0.6;
 
 // ---- The sketch, which proposes cuts, zeros and drives
 
@@ -233,6 +236,8 @@ inline constexpr double kSomeHeadroom = 3;
 
 // Samples hold motion if their variance is this many times that of their noise.
 inline constexpr double kLeastMotion = 2.5;
+// A motor's speed is level where it changes by less than this share of its steepest change.
+inline constexpr double kLevelBlock = 0.4;
 // Going straight on counts as no better than this share of standing still, in mean square.
 inline constexpr double kCoastingShare = 1e-3;
 // A forecast holds while it is within this share of the motion, beside the noise.

@@ -9,6 +9,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/estimate/unpublish.h"
+#include "core/expression/algebra.h"
 #include "core/policy.h"
 #include "core/search/forces.h"
 #include "core/search/friction.h"
@@ -165,6 +166,10 @@ ColumnOptions OptionsFor(const Model& model, ColumnOptions options, bool strictl
     const std::string& column = input.header.empty() ? input.name : input.header;
     if (inputs) options.inputs.push_back(column.starts_with("column ") ? column.substr(7) : column);
   }
+  options.speed =
+      !model.inputs.empty() && std::ranges::any_of(model.sensors, [](const Sensor& sensor) {
+        return Contains(sensor.expression, Variable{Quantity::kVelocity, 0});
+      });
   return options;
 }
 

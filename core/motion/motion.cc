@@ -113,6 +113,15 @@ std::vector<Piece> Smooth(const Motion& motion, const std::vector<Trajectory>& p
   return pieces;
 }
 
+// A speed that steps from one level to another has its time scale in the steps, which the levels
+// would dilute. A step gives half the inverse of its time constant, and a swing under a third of
+// its frequency.
+double FrequencyOfSteps(const Series& speeds, Series accelerations) {
+  const double usual = Rms(accelerations);
+  for (double& a : accelerations) a *= a;
+  return usual > 0 ? Rms(accelerations) / usual / Range(speeds) : 0;
+}
+
 void MeasureScales(Motion& motion, size_t probes) {
   size_t samples = 0;
   double longest = 0;
@@ -144,6 +153,8 @@ void MeasureScales(Motion& motion, size_t probes) {
         {Mean(q), StandardDeviation(q), Rms(v), Rms(a), 0, lowest, highest, slowest, fastest});
     const double frequency = Rms(a) / std::max(StandardDeviation(v), 0.1 * Rms(v));
     if (frequency > motion.frequency) motion.frequency = frequency;
+    if (motion.size() == 1 && motion.coordinates[0].measure == Measure::kRate)
+      motion.frequency = std::max(frequency, FrequencyOfSteps(v, a));
   }
   // Motion that never repeats, such as a fall, takes its time scale from the recording.
   motion.frequency =

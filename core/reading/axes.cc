@@ -160,6 +160,7 @@ void Join(Sheet& sheet, const Group& group, const std::string& suffix) {
                                  ? main.label.unit.substr(0, main.label.unit.find_first_of("/ "))
                                  : "";
   main.detail = main.measure == Measure::kRate ? "as its rate" : "as its acceleration";
+  if (main.motor) main.detail += ", which follows an input as a motor's speed does";
   main.angle |= angular && has_unit;
   main.label = {.stem = (angular ? "theta" : "x") + suffix, .unit = angular ? "" : length};
 }

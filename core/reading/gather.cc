@@ -50,9 +50,9 @@ class Gatherer {
     std::string stem = Identifier(channel.label.stem);
     if (stem.empty())
       stem = owners_.size() == 1 ? "q" : fmt::format("q{}", recording_.coordinates.size() + 1);
-    recording_.coordinates.push_back({FreeName(stem), channel.header,
-                                      channel.angle ? "rad" : channel.label.unit, channel.angle, "",
-                                      channel.measure, !channel.views.empty(), channel.doubt});
+    recording_.coordinates.push_back(
+        {FreeName(stem), channel.header, channel.angle ? "rad" : channel.label.unit, channel.angle,
+         "", channel.measure, !channel.views.empty(), channel.doubt, channel.motor});
   }
 
   void AddInput(size_t c) {

@@ -191,7 +191,11 @@ void LeaveOutCoordinate(Recording& recording, size_t i, const std::string& why) 
 }
 
 void TurnIntoInput(Recording& recording, size_t i) {
-  const Coordinate coordinate = recording.coordinates[i];
+  Coordinate coordinate = recording.coordinates[i];
+  for (const ColumnReport& column : recording.report.files[0].columns) {
+    if (coordinate.header.empty() && column.coordinate == coordinate.name)
+      coordinate.header = "column " + std::to_string(column.number);
+  }
   recording.inputs.push_back({.name = coordinate.name,
                               .header = coordinate.header,
                               .unit = coordinate.unit,

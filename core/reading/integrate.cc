@@ -71,10 +71,11 @@ void Integrate(std::span<const double> times, std::span<double> values) {
 }
 
 void IntegrateStretch(std::span<const double> times, std::span<double> sensed,
-                      std::span<double> positions, Measure measure, double period) {
+                      std::span<double> positions, const Coordinate& coordinate, double period) {
+  const Measure measure = coordinate.measure;
   // A wheel that turns one way has a mean rate of its own, from which no bias can be told.
-  const bool turns =
-      measure == Measure::kRate && std::abs(Mean(sensed)) > StandardDeviation(sensed);
+  const bool turns = coordinate.motor || (measure == Measure::kRate &&
+                                          std::abs(Mean(sensed)) > StandardDeviation(sensed));
   const bool swings = !turns && times.back() - times.front() > 1.5 * period;
   const double bias = swings ? Mean(Trend({times, sensed}, period)) : 0;
   for (size_t row = 0; row < sensed.size(); ++row) positions[row] = sensed[row] -= bias;
@@ -90,8 +91,8 @@ void IntegrateStretch(std::span<const double> times, std::span<double> sensed,
 
 void IntegrateSensors(Recording& recording) {
   for (size_t i = 0; i < recording.coordinates.size(); ++i) {
-    const Measure measure = recording.coordinates[i].measure;
-    if (measure == Measure::kPosition) continue;
+    const Coordinate& coordinate = recording.coordinates[i];
+    if (coordinate.measure == Measure::kPosition) continue;
     for (Trajectory& run : recording.trajectories) {
       run.sensed.resize(recording.coordinates.size());
       if (run.sensed[i].empty()) run.sensed[i] = run.positions[i];
@@ -102,7 +103,7 @@ void IntegrateSensors(Recording& recording) {
         const auto part = [&](Series& series) {
           return std::span(series).subspan(begin, end - begin);
         };
-        IntegrateStretch(part(run.times), part(run.sensed[i]), part(run.positions[i]), measure,
+        IntegrateStretch(part(run.times), part(run.sensed[i]), part(run.positions[i]), coordinate,
                          period);
         begin = end;
       }

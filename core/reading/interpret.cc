@@ -89,6 +89,14 @@ size_t DropIdleRuns(Recording& recording) {
   });
 }
 
+// A speed that stays level is no rest, and says most about the friction.
+bool HoldsASpeed(const Recording& recording, const Trajectory& run) {
+  if (recording.coordinates.size() > 1 || recording.coordinates[0].measure != Measure::kRate)
+    return false;
+  const Series& speeds = run.positions[0];
+  return recording.coordinates[0].motor || std::abs(Median(speeds)) > Range(speeds) / 2;
+}
+
 void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& window,
               const Deadline& deadline) {
   Removed removed;
@@ -98,7 +106,9 @@ void CleanAll(Recording& recording, const std::optional<ColumnOptions::Window>& 
   recording.report.overviews = Overviews(recording);
   if (window) KeepWindow(recording, *window);
   if (!window) CutClipped(recording);
-  for (Trajectory& trajectory : recording.trajectories) DropRests(trajectory, removed);
+  for (Trajectory& trajectory : recording.trajectories) {
+    if (!HoldsASpeed(recording, trajectory)) DropRests(trajectory, removed);
+  }
   std::ranges::move(removed.cuts, std::back_inserter(recording.report.cuts));
   const size_t short_runs = std::erase_if(recording.trajectories, [](const Trajectory& run) {
     return run.times.size() < kFewestRowsInRun;

@@ -39,6 +39,8 @@ struct ColumnOptions {
   std::vector<std::string> ignore;
   std::vector<SensorColumn> sensors;
   std::vector<std::string> inputs;
+  // Whether a lone column that could be a position or a speed is a speed. Unset, its values decide.
+  std::optional<bool> speed;
 };
 
 // Finds the runs, the coordinates and their units, and removes glitches, rests and hands. The

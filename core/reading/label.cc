@@ -139,7 +139,7 @@ Label ParseLabel(std::string_view header, std::string_view unit) {
   label.word = spelled.substr(0, spelled.find_first_of("_0123456789"));
   const bool is_unit = IsOneOf(spelled,
                                "ms us millis micros nanos sec seconds milliseconds "
-                               "microseconds deg degrees rad radians");
+                               "microseconds deg degrees rad radians rpm");
   if (label.unit.empty() && is_unit) SetUnit(spelled, label);
   if (label.unit.empty() && IsOneOf(label.word, "jd jdtdb jdut mjd julian")) SetUnit("days", label);
   if (label.unit.empty() && !SetUnit(unit, label)) label.unit = unit;
@@ -176,7 +176,7 @@ bool Label::NamesPosition() const {
 bool Label::NamesRate() const {
   if (dimension != Dimension::kUnknown) return dimension == Dimension::kRate;
   return NamesGyroscope() || NamesAcceleration() || IsOneOf(word, "vx vy vz vel omega dtheta") ||
-         HasWord(stem, "velocity vel") || Lower(stem).ends_with("dot") ||
+         HasWord(stem, "velocity vel tacho drehzahl") || Lower(stem).ends_with("dot") ||
          HasPart(stem, {"veloci", "speed", "geschwindigkeit", "vitesse"});
 }
 

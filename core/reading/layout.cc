@@ -166,7 +166,8 @@ class LayoutFinder {
            SwingsOften(table_.columns[c + 1].values);
   }
 
-  // With no name to go by, the first free column is the clock if it behaves like one.
+  // With no name to go by, the first free column is the clock if it behaves like one, or else
+  // a later one that has no name and rises evenly.
   std::optional<size_t> GuessClock() const {
     bool counter = false;
     for (size_t c = 0; c < taken_.size(); ++c) {
@@ -183,10 +184,15 @@ class LayoutFinder {
       const bool rises = ShareOfSteps(column.values, [](double s) { return s > 0; }) > 0.97;
       if (!labels_[c].NamesPosition() && (RisesEvenly(column.values) || (rises && !counter)))
         return c;
-
       break;
     }
     if (table_.step > 0) return std::nullopt;
+    for (size_t c = 0; c < taken_.size(); ++c) {
+      const Column& column = table_.columns[c];
+      if (IsFree(c) && column.type == CellType::kNumber && labels_[c].word.empty() &&
+          !CountsRows(column) && RisesEvenly(column.values))
+        return c;
+    }
     throw InputError(fmt::format(
         "{} has no time column{}; give --dt SECONDS for the step between rows, or --time COL",
         Quote(table_.source), counter ? ", only one that counts rows" : ""));

@@ -24,6 +24,7 @@ struct Coordinate {
   Measure measure = Measure::kPosition;
   bool derived = false;  // It is no column, so its zero is free.
   Doubt doubt = Doubt::kNone;
+  bool motor = false;  // Its rate follows an input with one time constant, so it has no rest.
 };
 
 // A measured signal that may drive the rig.

@@ -14,6 +14,7 @@
 #include "core/reading/markers.h"
 #include "core/reading/redundant.h"
 #include "core/reading/regroup.h"
+#include "core/reading/speeds.h"
 
 namespace leastaction {
 namespace {
@@ -164,6 +165,7 @@ void AssignRoles(Sheet& sheet, const ColumnOptions& options, const Limits& limit
   RequireInEveryRun(sheet);
   // Comparing all pairs is for a few columns; rates and copies explain only so many more.
   if (sheet.Open().size() > 4 * most) CheckCoordinates(sheet, most);
+  if (!paired) MarkSpeed(sheet, options.speed);
   JoinAxes(sheet);
   FillAlternateRows(sheet);
   NormaliseAngles(sheet);

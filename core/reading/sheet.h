@@ -25,6 +25,7 @@ struct Channel {
   bool named = false;  // A flag gave it its role.
   Measure measure = Measure::kPosition;
   Doubt doubt = Doubt::kNone;
+  bool motor = false;
   // For a coordinate that is made of columns, what they show of it, as coordinate 0. A marker's are
   // seen from its pivot, the channels of another marker.
   std::vector<Sensor> views;

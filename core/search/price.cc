@@ -135,6 +135,19 @@ bool HasHighPowerOfRate(const Term& term) {
          });
 }
 
+// Between two speeds, steep friction imitates a delay or a limit on the current. But every motor
+// has a back voltage, which acts as viscous friction.
+bool IsMotorWithOnlyDrag(const Model& model) {
+  const auto has = [&](const Expr& shape) {
+    return std::ranges::any_of(model.terms, [&](const Term& term) {
+      return term.SameShape({TermKind::kDissipation, shape});
+    });
+  };
+  const Expr v = Velocity(0);
+  return model.size() == 1 && model.coordinates[0].motor && !has(Pow(v, 2)) &&
+         (has(Pow(Abs(v), 3)) || has(Pow(v, 4)));
+}
+
 }  // namespace
 
 Price::Price(const Term& term) : constants(TunableMagnitudes({term})) {
@@ -255,6 +268,7 @@ bool IsLopsided(const Model& model) {
 }
 
 bool IsOutlandish(const Model& model) {
+  if (IsMotorWithOnlyDrag(model)) return true;
   for (int i = 0; i < model.size(); ++i) {
     if (HasOvertone(model.terms, i)) return true;
   }

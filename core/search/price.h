@@ -45,8 +45,8 @@ bool IsDrift(const Term& term);
 bool IsBend(const Term& term);
 
 // An angle with a second harmonic. Or a lone coordinate with a mass that varies, both inside a sine
-// and outside it, or with a bent sensor beside a cubic or a drift. Few rigs are so, but the faults
-// of a real sensor often look so.
+// and outside it, or with a bent sensor beside a cubic or a drift. Or a motor with drag alone. Few
+// rigs are so, but the faults of a real sensor often look so.
 bool IsOutlandish(const Model& model);
 
 size_t CountLagrangianTerms(const std::vector<Term>& terms);

@@ -89,10 +89,14 @@ void Examine(const SearchContext& context, Assessment& assessment) {
   assessment.oscillations =
       FindSmallOscillations(rig, assessment.covariance, states, motion.scales);
   for (const Term& term : assessment.model.terms) {
-    if (term.kind == TermKind::kLagrangian && !context.prior.Requires(term) &&
+    const bool main = term.kind == TermKind::kLagrangian ||
+                      (term.kind == TermKind::kForce && motion.coordinates[0].motor);
+    if (main && !context.prior.Requires(term) &&
         !(motion.pushed() && term.shape.op() == Op::kVariable) &&
         term.standard_error > policy::kUndetermined * std::abs(term.coefficient))
-      evidence.undetermined = Print(term.shape, evidence.names, {.digits = 4});
+      evidence.undetermined = term.kind == TermKind::kForce
+                                  ? "of the force"
+                                  : Print(term.shape, evidence.names, {.digits = 4});
   }
 }
 

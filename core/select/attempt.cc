@@ -117,9 +117,11 @@ void Attempt::Propose() {
                  return SearchPolynomial(context, *front_);
                dictionary_ = SearchSparse(context, operators_, options_.limits, *front_);
              });
-    if (front_->empty() || round == kMostRetunings || deadline_.passed() ||
-        !TuneDelays(motion_, front_->Knee().Terms()))
-      return;
+    if (front_->empty() || round == kMostRetunings || deadline_.passed()) return;
+    // The search's own choice may have made up for the delay.
+    const std::optional<Model> motor =
+        motion_.coordinates[0].motor ? Motor(Quiet(deadline_)) : std::nullopt;
+    if (!TuneDelays(motion_, motor ? motor->terms : front_->Knee().Terms())) return;
     front_.emplace(form_.emplace(motion_));
   }
 }

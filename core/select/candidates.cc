@@ -62,7 +62,29 @@ std::optional<Model> DoublePendulum(const SearchContext& context, const Operator
   return Normalised(fit.Terms(), motion, context.prior);
 }
 
+// From rest, noise takes it a little past zero.
+bool TurnsOneWay(const Scale& scale) {
+  return -scale.slowest * scale.fastest <
+         policy::kDeadShare * Square(scale.fastest - scale.slowest);
+}
+
 }  // namespace
+
+std::optional<Model> Motor(const SearchContext& context) {
+  const Motion& motion = context.motion();
+  if (motion.size() != 1 || motion.coordinates[0].measure != Measure::kRate ||
+      context.prior.frictionless || !(motion.coordinates[0].motor || TurnsOneWay(motion.scales[0])))
+    return std::nullopt;
+  std::vector<Term> terms = ForceTerms(motion);
+  terms.insert(terms.end(), {{TermKind::kLagrangian, Pow(Velocity(0), 2)},
+                             FrictionTerm(Pow(Velocity(0), 2)),
+                             terms.empty() ? Term{TermKind::kLagrangian, Position(0)}
+                                           : FrictionTerm(Abs(Velocity(0)))});
+  const WeakFit fit = FitCoefficients(
+      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  if (!fit.valid()) return std::nullopt;
+  return Normalised(fit.Terms(), motion, context.prior);
+}
 
 std::vector<Model> Candidates(const SearchContext& context, const Operators& operators,
                               const Front& front) {
@@ -94,6 +116,8 @@ std::vector<Model> Candidates(const SearchContext& context, const Operators& ope
   if (std::optional<Model> pendulum =
           front.IsExact() ? std::nullopt : DoublePendulum(context, operators, front.Knee()))
     candidates.push_back(std::move(*pendulum));
+  if (std::optional<Model> motor = front.IsExact() ? std::nullopt : Motor(context))
+    candidates.push_back(std::move(*motor));
   return candidates;
 }
 

@@ -67,6 +67,33 @@ std::optional<double> AgainstExtrapolation(std::vector<Errors> all, double noise
   return std::sqrt((usual.model - noise) / std::max(naive, noise));
 }
 
+// A step test is level nearly throughout, and forecasts of that vouch for little. So each stretch
+// gives the block just after its steepest part, without which the law could not be fitted.
+std::vector<Block> BlocksInTransients(const Motion& motion) {
+  const auto period = static_cast<size_t>(SegmentSeconds(motion) / motion.step);
+  const size_t part = std::max<size_t>(4, period / 10), rows = period / 2;
+  std::vector<std::pair<double, Block>> steepest;
+  for (size_t p = 0; p < motion.pieces.size(); ++p) {
+    const std::span<const double> x = motion.pieces[p].columns[0];
+    for (size_t row = 0; row + 2 * part + rows <= x.size(); ++row) {
+      const size_t place = row % (kParts * period / 2), begin = row + 3 * part / 2;
+      if (place == 0) steepest.emplace_back();
+      const double change =
+          std::abs(Mean(x.subspan(row, part)) - Mean(x.subspan(row + part, part)));
+      if (change > steepest.back().first) steepest.back() = {change, {p, begin, begin + rows}};
+    }
+  }
+  double most = 0;
+  for (const auto& [change, block] : steepest) most = std::max(most, change);
+  std::vector<Block> blocks;
+  for (const auto& [change, block] : steepest) {
+    const bool apart = blocks.empty() || blocks.back().piece != block.piece ||
+                       blocks.back().end + period <= block.begin;
+    if (apart && change > policy::kLevelBlock * most) blocks.push_back(block);
+  }
+  return blocks;
+}
+
 }  // namespace
 
 size_t CountLively(const Motion& motion, size_t p) {
@@ -89,8 +116,10 @@ size_t CountLively(const Motion& motion, size_t p) {
 }
 
 std::vector<Block> HeldOutBlocks(const Motion& motion) {
-  const double seconds = SegmentSeconds(motion);
   std::vector<Block> blocks;
+  if (motion.coordinates[0].motor) blocks = BlocksInTransients(motion);
+  if (!blocks.empty()) return Spread(std::move(blocks), kMostBlocks);
+  const double seconds = SegmentSeconds(motion);
   for (size_t p = 0; p < motion.pieces.size(); ++p) {
     const Piece& piece = motion.pieces[p];
     const size_t lively = CountLively(motion, p);

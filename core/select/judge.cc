@@ -105,13 +105,18 @@ bool IsDisturbed(const Evidence& evidence) {
          evidence.envelope_error * Caution(evidence) > policy::kLawfulEnvelope;
 }
 
+double LawfulForecast(const Evidence& evidence) {
+  if (evidence.headroom > policy::kHeadroom || (evidence.outlandish && !evidence.follows_to_noise))
+    return policy::kNegligibleForecast;
+  if (evidence.measured_input) return policy::kLawfulForcedForecast / Caution(evidence);
+  // A swing that never dies away may be kept up, as by a controller.
+  const bool endless = !evidence.has_friction && !evidence.follows_to_noise;
+  return policy::kLawfulForecast / (endless ? policy::kSelfExcitedCaution : Caution(evidence));
+}
+
 bool LeavesAPattern(const Evidence& evidence) {
-  const double most =
-      evidence.headroom > policy::kHeadroom || (evidence.outlandish && !evidence.follows_to_noise)
-          ? policy::kNegligibleForecast
-          : (evidence.measured_input ? policy::kLawfulForcedForecast : policy::kLawfulForecast) /
-                Caution(evidence);
-  return !evidence.only_noise && (!evidence.refined || ForecastError(evidence) > most);
+  return !evidence.only_noise &&
+         (!evidence.refined || ForecastError(evidence) > LawfulForecast(evidence));
 }
 
 // Why a model that is of use is no law, or nothing.

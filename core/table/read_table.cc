@@ -13,6 +13,7 @@
 #include "core/table/encoding.h"
 #include "core/table/header.h"
 #include "core/table/preamble.h"
+#include "core/table/transpose.h"
 #include "core/table/tuples.h"
 
 namespace leastaction {
@@ -329,7 +330,12 @@ Table ReadTable(std::string bytes, const std::string& source, const TableOptions
   Table table{.source = source};
   try {
     const std::string encoding = DecodeInPlace(bytes);
-    const Dialect dialect = DetectDialect(bytes, options.separator, options.decimal);
+    Dialect dialect = DetectDialect(bytes, options.separator, options.decimal);
+    if (std::optional<std::string> turned = Transposed(bytes, dialect)) {
+      bytes = std::move(*turned);
+      dialect = DetectDialect(bytes, dialect.separator, dialect.decimal);
+      table.notes.emplace_back("Each line was read as a column, with its samples along it.");
+    }
     table.format = encoding + ", " + dialect.Describe();
     RowReader(bytes, dialect, limits, table).ReadAll(deadline);
     if (dialect.separator == ',' && options.separator == 0 &&

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/text.h"
+
 namespace leastaction {
 namespace {
 
@@ -11,6 +13,18 @@ constexpr std::string_view kHdf5 = "\x89HDF\r\n\x1A\n";
 
 bool HasAt(std::string_view bytes, size_t at, std::string_view mark) {
   return bytes.substr(std::min(at, bytes.size())).starts_with(mark);
+}
+
+// MAT 4, which Simulink and Dymola still write, has no mark. Its first variable has a type, two
+// sizes, a flag for complex numbers, and the length of its name.
+bool IsMat4(std::string_view bytes) {
+  constexpr size_t kHeader = 20;
+  if (bytes.size() <= kHeader || !IsLetter(bytes[kHeader])) return false;
+  const auto type = static_cast<unsigned char>(bytes[0]);
+  const auto length = static_cast<unsigned char>(bytes[16]);
+  return type / 10 <= 5 && type % 10 <= 2 && HasAt(bytes, 1, "\0\0\0"sv) &&
+         HasAt(bytes, 13, "\0\0\0"sv) && HasAt(bytes, 17, "\0\0\0"sv) &&
+         bytes.find('\0', kHeader) == kHeader + length - 1;
 }
 
 }  // namespace
@@ -25,7 +39,7 @@ Container ContainerOf(std::string_view bytes) {
   for (const std::string_view version : {"\0\1IM"sv, "\1\0MI"sv, "\0\2IM"sv, "\2\0MI"sv}) {
     if (bytes.starts_with("MATLAB") && HasAt(bytes, 124, version)) return Container::kMat;
   }
-  return Container::kNone;
+  return IsMat4(bytes) ? Container::kMat : Container::kNone;
 }
 
 std::string_view WhyRefused(std::string_view bytes) {

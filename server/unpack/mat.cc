@@ -1,7 +1,8 @@
-// MAT files of versions 5 to 7, through matio.
+// MAT files of versions 4 to 7, through matio.
 #include <fmt/format.h>
 #include <matio.h>
 
+#include <array>
 #include <cstring>
 #include <memory>
 
@@ -30,6 +31,21 @@ void CheckLength(std::string_view bytes) {
     at += size_t{8} + (little ? length : __builtin_bswap32(length));
   }
   if (at > bytes.size()) ThrowDamaged();
+}
+
+void CheckLengthOfMat4(std::string_view bytes) {
+  constexpr std::array<double, 6> kNumberBytes{8, 4, 4, 2, 2, 1};
+  std::array<uint32_t, 5> header{};
+  while (!bytes.empty()) {
+    if (bytes.size() < sizeof header) ThrowDamaged();
+    std::memcpy(header.data(), bytes.data(), sizeof header);
+    const auto [type, rows, columns, complex, name] = header;
+    if (type / 10 >= kNumberBytes.size()) ThrowDamaged();
+    const double length =
+        kNumberBytes[type / 10] * rows * columns * (complex != 0 ? 2 : 1) + name + sizeof header;
+    if (length > bytes.size()) ThrowDamaged();
+    bytes.remove_prefix(static_cast<size_t>(length));
+  }
 }
 
 template <typename Number>
@@ -145,8 +161,13 @@ class Walker {
 }  // namespace
 
 Variables ReadMat(std::string_view bytes, Allowance& allowance) {
-  if (bytes[124] + bytes[125] == 2) return ReadHdf5(bytes, allowance);
-  CheckLength(bytes);
+  if (!bytes.starts_with("MATLAB")) {
+    CheckLengthOfMat4(bytes);
+  } else if (bytes[124] + bytes[125] == 2) {
+    return ReadHdf5(bytes, allowance);
+  } else {
+    CheckLength(bytes);
+  }
   complained = false;
   Mat_LogInitFunc("", [](int level, char*) { complained |= level <= MATIO_LOG_LEVEL_CRITICAL; });
   std::unique_ptr<mat_t, decltype(&Mat_Close)> file(nullptr, Mat_Close);

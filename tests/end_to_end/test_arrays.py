@@ -75,6 +75,16 @@ def test_the_motion_is_found_among_the_variables(kind, save, web):
     assert_runs(read(web, save(VARIABLES[kind])), X)
 
 
+@pytest.mark.parametrize("kind", ["a wide matrix", "vectors", "singles", "a rate", "a workspace"])
+def test_mat_4(kind, web):
+    assert_runs(read(web, mat5(VARIABLES[kind], format="4")), X)
+
+
+@pytest.mark.parametrize("lost", [1, 800, 8 * len(T) + 10])
+def test_mat_4_that_is_cut_short_is_refused(lost, web):
+    assert "cut short" in refusal(web, mat5(VARIABLES["vectors"], format="4")[:-lost])
+
+
 @pytest.mark.parametrize("kind", ["i2", "u2", "i4", "u4", "i8", "u8"])
 def test_integers(kind, save, web):
     counts = COUNTS + (40000 if kind[0] == "u" else 0)

@@ -279,9 +279,12 @@ def test_like_tables_below_each_other_are_runs(write, web):
     assert_runs(read(web, write({"Data": rows})), X, X2)
 
 
-@pytest.mark.parametrize("width", [100, 400])
-def test_a_table_on_its_side_is_refused(width, web):
-    assert inspect(web, by_openpyxl({"Data": list(zip(*ROWS[:width], strict=True))})).status == 400
+def test_a_table_on_its_side_is_turned(web):
+    assert_runs(read(web, by_openpyxl({"Data": list(zip(*ROWS, strict=True))})), X)
+
+
+def test_a_short_table_on_its_side_is_refused(web):
+    assert inspect(web, by_openpyxl({"Data": list(zip(*ROWS[:60], strict=True))})).status == 400
 
 
 def test_a_stray_cell_in_the_far_corner_costs_nothing(web):
