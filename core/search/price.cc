@@ -135,17 +135,15 @@ bool HasHighPowerOfRate(const Term& term) {
          });
 }
 
-// Between two speeds, steep friction imitates a delay or a limit on the current. But every motor
-// has a back voltage, which acts as viscous friction.
+// Between two speeds, drag imitates a delay or a limit on the current. But every motor has a back
+// voltage, which acts as viscous friction.
 bool IsMotorWithOnlyDrag(const Model& model) {
   const auto has = [&](const Expr& shape) {
     return std::ranges::any_of(model.terms, [&](const Term& term) {
       return term.SameShape({TermKind::kDissipation, shape});
     });
   };
-  const Expr v = Velocity(0);
-  return model.size() == 1 && model.coordinates[0].motor && !has(Pow(v, 2)) &&
-         (has(Pow(Abs(v), 3)) || has(Pow(v, 4)));
+  return model.coordinates[0].motor && has(Pow(Abs(Velocity(0)), 3)) && !has(Pow(Velocity(0), 2));
 }
 
 }  // namespace
@@ -267,8 +265,17 @@ bool IsLopsided(const Model& model) {
   });
 }
 
+bool IsStrayLimiter(const Term& term, const Model& model) {
+  return model.size() == 1 && term.kind == TermKind::kDissipation &&
+         (term.shape == Pow(Velocity(0), 4) ||
+          CoordinatesIn(term.shape, Quantity::kPosition) != 0) &&
+         std::ranges::none_of(model.terms, &Term::FeedsEnergy);
+}
+
 bool IsOutlandish(const Model& model) {
-  if (IsMotorWithOnlyDrag(model)) return true;
+  if (IsMotorWithOnlyDrag(model) ||
+      std::ranges::any_of(model.terms, [&](const Term& t) { return IsStrayLimiter(t, model); }))
+    return true;
   for (int i = 0; i < model.size(); ++i) {
     if (HasOvertone(model.terms, i)) return true;
   }

@@ -44,8 +44,11 @@ bool IsLopsided(const Model& model);
 bool IsDrift(const Term& term);
 bool IsBend(const Term& term);
 
+// Friction of a form that limits a swing which feeds itself, in a model where none does.
+bool IsStrayLimiter(const Term& term, const Model& model);
+
 // An angle with a second harmonic. Or a lone coordinate with a mass that varies, both inside a sine
-// and outside it, or with a bent sensor beside a cubic or a drift. Or a motor with drag alone. Few
+// and outside it, or with a bent sensor beside a cubic or a drift. Or one with steep friction. Few
 // rigs are so, but the faults of a real sensor often look so.
 bool IsOutlandish(const Model& model);
 

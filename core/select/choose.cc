@@ -7,6 +7,7 @@
 #include "core/estimate/normalise.h"
 #include "core/estimate/shooting/chains.h"
 #include "core/expression/algebra.h"
+#include "core/search/friction.h"
 #include "core/search/rewrite.h"
 #include "core/select/criterion.h"
 #include "core/select/revise.h"
@@ -49,6 +50,7 @@ class Chooser {
     Improve(choice_.apart);
     if (plain && IsOutlandish(choice_.apart.model) && !choice_.apart.misfit.IsRounding())
       PreferPlain(std::move(*plain));
+    if (!choice_.apart.misfit.IsRounding()) PreferDrag();
     Tidy(choice_.apart);
     if (!choice_.apart.misfit.IsRounding()) TryChains();
     return std::move(choice_);
@@ -56,17 +58,39 @@ class Chooser {
 
  private:
   // Where the best model leaves a pattern too, only a far smaller one earns it an odd shape.
+  bool WillDo(const ShootingFit& plain) const {
+    const Misfit& odd = choice_.apart.misfit;
+    return plain.misfit.valid() &&
+           (odd.IsNoise() ? ExtraCost(motion_, plain, choice_.apart) <= 0
+                          : plain.misfit.total <= policy::kHeadroom * odd.total);
+  }
+
   void PreferPlain(ShootingFit plain) {
     const std::vector<std::vector<Term>> alike = choice_.alike;
     Improve(plain);
-    const Misfit& odd = choice_.apart.misfit;
-    if (IsOutlandish(plain.model) ||
-        (odd.IsNoise() ? ExtraCost(motion_, plain, choice_.apart) > 0
-                       : plain.misfit.total > policy::kHeadroom * odd.total)) {
+    if (!IsOutlandish(plain.model) && WillDo(plain)) {
+      choice_.apart = std::move(plain);
+    } else {
       choice_.alike = alike;
-      return;
     }
-    choice_.apart = std::move(plain);
+  }
+
+  // Any friction that grows with the swing looks much like drag.
+  void PreferDrag() {
+    const Model& model = choice_.apart.model;
+    std::vector<Term> terms = model.terms;
+    const auto is_stray = [&](const Term& term) {
+      return IsStrayLimiter(term, model) && !context_.prior.Requires(term);
+    };
+    if (std::erase_if(terms, is_stray) == 0) return;
+    for (const Expr& shape : {Pow(Velocity(0), 2), Pow(Abs(Velocity(0)), 3)}) {
+      const Term usual = FrictionTerm(shape);
+      if (std::ranges::any_of(terms, [&](const Term& t) { return t.SameShape(usual); })) continue;
+      terms.push_back(usual);
+      terms.back().coefficient = 0;
+    }
+    if (ShootingFit plain = Refit(context_, terms, choice_.apart); WillDo(plain))
+      choice_.apart = std::move(plain);
   }
 
   void TryChains() {

@@ -5,7 +5,17 @@ import re
 import numpy as np
 import pytest
 
-from end_to_end.recordings import TIMES, assert_spring, fit, noisy, ring, write
+from end_to_end.recordings import (
+    FOUND,
+    TIMES,
+    assert_spring,
+    expression,
+    fit,
+    integrate,
+    noisy,
+    ring,
+    write,
+)
 from support.cli import output
 from support.systems import Law
 
@@ -64,3 +74,11 @@ def test_a_long_name_is_printed_short_with_a_legend_and_stays_in_json(tmp_path, 
     text = output("fit", path, *remote)
     assert len(symbol) <= 6 and f"{symbol}_dot^2" in text and f"{name}_dot" not in text
     assert re.search(rf"\b{symbol}\b.*Position", text)
+
+
+def test_friction_that_depends_on_the_position_is_not_taken_for_drag(tmp_path, remote):
+    x = noisy(integrate(lambda t, x, v: -9 * x - 0.6 * x**2 * v))
+    result = fit(write(tmp_path / "brake.csv", {"t": TIMES, "x": x}), *remote)
+    assert result["verdict"] == FOUND, result["reason"]
+    share = expression(result["model"]["dissipation"]) / expression("x**2 * x_dot**2")
+    assert float(share) == pytest.approx(0.3, rel=0.01)
