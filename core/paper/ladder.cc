@@ -10,7 +10,6 @@
 #include "core/paper/published.h"
 #include "core/paper/score.h"
 #include "core/search/polynomial/basis.h"
-#include "core/select/held_out.h"
 
 namespace leastaction {
 namespace {
@@ -26,11 +25,13 @@ std::vector<Term> AsTerms(const std::vector<Expr>& basis, const Series& coeffici
   return terms;
 }
 
-// The paper's test: one forecast of each training stretch from its first sample. Returns the worst
+// The paper's test: one forecast of each whole run from its first sample. Returns the worst
 // RMS error over what is allowed, which is a share of the motion plus three times its noise.
 double ForecastExcess(const SearchContext& context, const WeakFit& weak) {
   const Motion& motion = context.motion();
-  Segments whole = TrainingSegments(motion, INFINITY);
+  Segments whole;
+  for (size_t p = 0; p < motion.pieces.size(); ++p)
+    CutStretch(motion, p, 0, motion.pieces[p].times.size(), INFINITY, whole);
   for (Segment& segment : whole) segment.fineness = 3;
   const ShootingFit fit = FitByShooting(motion, Normalised(weak.Terms(), motion, context.prior),
                                         Spread(std::move(whole), 8), context.deadline,

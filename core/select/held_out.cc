@@ -94,6 +94,22 @@ std::vector<Block> BlocksInTransients(const Motion& motion) {
   return blocks;
 }
 
+// The samples between the blocks.
+Segments TrainingSegments(const Motion& motion) {
+  const double seconds = SegmentSeconds(motion);
+  const std::vector<Block> blocks = HeldOutBlocks(motion);
+  Segments training;
+  for (size_t p = 0; p < motion.pieces.size(); ++p) {
+    size_t begin = 0;
+    for (const Block& block : blocks) {
+      if (block.piece == p)
+        CutStretch(motion, p, std::exchange(begin, block.end), block.begin, seconds, training);
+    }
+    CutStretch(motion, p, begin, motion.pieces[p].times.size(), seconds, training);
+  }
+  return training;
+}
+
 }  // namespace
 
 size_t CountLively(const Motion& motion, size_t p) {
@@ -182,24 +198,9 @@ HeldOutForecasts ForecastBlocks(const Motion& motion, const Model& model,
   return forecasts;
 }
 
-Segments TrainingSegments(const Motion& motion, double seconds) {
-  const std::vector<Block> blocks = HeldOutBlocks(motion);
-  Segments training;
-  for (size_t p = 0; p < motion.pieces.size(); ++p) {
-    size_t begin = 0;
-    for (const Block& block : blocks) {
-      if (block.piece == p)
-        CutStretch(motion, p, std::exchange(begin, block.end), block.begin, seconds, training);
-    }
-    CutStretch(motion, p, begin, motion.pieces[p].times.size(), seconds, training);
-  }
-  return training;
-}
-
 HeldOutForecasts CrossValidate(const Motion& motion, const ShootingFit& fit,
                                const Deadline& deadline) {
-  Segments training =
-      Spread(TrainingSegments(motion, SegmentSeconds(motion)), kMostTrainingSegments);
+  Segments training = Spread(TrainingSegments(motion), kMostTrainingSegments);
   if (training.empty()) return {};
   WarmStart(fit, motion, training);
   return ForecastBlocks(

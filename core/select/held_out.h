@@ -20,9 +20,6 @@ size_t CountLively(const Motion& motion, size_t piece);
 std::vector<Block> HeldOutBlocks(const Motion& motion);
 bool IsHeldOut(const std::vector<Block>& blocks, size_t piece, size_t row);
 
-// The samples between the blocks, in segments of about so many seconds.
-Segments TrainingSegments(const Motion& motion, double seconds);
-
 // A segment that is fitted to the period before the block, and forecasts the block.
 Segment ForecastOf(const Motion& motion, const Block& block);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/policy.h"
+#include "core/search/price.h"
 
 namespace leastaction {
 namespace {
@@ -203,8 +204,10 @@ Judgement JudgeNothing() {
   return {Verdict::kNoLaw, "The search reached no model with a positive mass."};
 }
 
-// What a function could mend, longer models from the dictionary mend in part.
+// What a function could mend, longer models from the dictionary mend in part. But a plain law that
+// only an odd one rivals has met a sensor's fault.
 bool MayLackAFunction(const Evidence& evidence) {
+  if (evidence.rival && !evidence.outlandish && IsOutlandish(evidence.rival->model)) return false;
   return evidence.forecasts.validation.moves &&
          (evidence.amplitude != Amplitude::kSettles || !IsDisturbed(evidence)) &&
          Judge(evidence).verdict != Verdict::kLawFound &&

@@ -82,6 +82,16 @@ TEST_P(Paper, TheDoublePendulumForecastsItsValidationPart) {
       0.03);
 }
 
+// Near its barrier, a polynomial without the quartic follows a part of one run.
+TEST_P(Paper, AShortWideDuffingRunGivesTheQuartic) {
+  const System system{
+      {"x"}, [](double, const Series& s) { return Series{-1.8 * s[0] + 1.2 * std::pow(s[0], 3)}; }};
+  const Result result =
+      Fit(system, {{1, 0}}, GetParam(), {.seconds = 10, .step = 0.1, .velocities = true});
+  EXPECT_EQ(result.judgement.verdict, Verdict::kLawFound);
+  EXPECT_LT(ForecastError(*result.model, system, {0.7, 0}, 10), 1e-3);
+}
+
 TEST_P(Paper, CoupledMassesHoldFromUnseenStarts) {
   const Result result = Fit(CoupledMasses(), {{2, 0, 0, 1}}, GetParam());
   EXPECT_LT(result.validation.relative_error, 1e-4);
