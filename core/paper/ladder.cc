@@ -29,9 +29,7 @@ std::vector<Term> AsTerms(const std::vector<Expr>& basis, const Series& coeffici
 // RMS error over what is allowed, which is a share of the motion plus three times its noise.
 double ForecastExcess(const SearchContext& context, const WeakFit& weak) {
   const Motion& motion = context.motion();
-  Segments whole;
-  for (size_t p = 0; p < motion.pieces.size(); ++p)
-    CutStretch(motion, p, 0, motion.pieces[p].times.size(), INFINITY, whole);
+  Segments whole = CutSegments(motion, INFINITY);
   for (Segment& segment : whole) segment.fineness = 3;
   const ShootingFit fit = FitByShooting(motion, Normalised(weak.Terms(), motion, context.prior),
                                         Spread(std::move(whole), 8), context.deadline,

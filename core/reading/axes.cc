@@ -35,8 +35,7 @@ bool IsAngular(const Channel& channel) {
 
 // Each axis less its mean, a row for each complete sample of the fullest run.
 Matrix Centred(const Sheet& sheet, const std::vector<size_t>& axes) {
-  const SheetRun& run =
-      *std::ranges::max_element(sheet.runs, {}, [](const SheetRun& r) { return r.times.size(); });
+  const SheetRun& run = sheet.LongestRun();
   const size_t stride = run.times.size() / 20000 + 1;
   Matrix table(run.times.size() / stride + 1, axes.size());
   Index rows = 0;

@@ -86,8 +86,7 @@ bool IsRateOf(const Sheet& sheet, size_t position, size_t rate) {
 // How much of channel b a cubic in channel a leaves, and how much of that is noise; both as shares
 // of b.
 std::pair<double, double> CompareWithCurve(const Sheet& sheet, size_t a, size_t b) {
-  const SheetRun& run =
-      *std::ranges::max_element(sheet.runs, {}, [](const SheetRun& r) { return r.times.size(); });
+  const SheetRun& run = sheet.LongestRun();
   Series times, xs, ys;
   for (size_t row = 0; row < run.times.size() && times.size() < 4000; ++row) {
     if (std::isnan(run.times[row] + run.values[a][row] + run.values[b][row])) continue;

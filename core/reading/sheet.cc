@@ -169,6 +169,10 @@ void Sheet::LeaveOutWhere(const std::function<std::string(size_t)>& why) {
   for (auto& [c, reason] : found) channels[c].LeaveOut(std::move(reason));
 }
 
+const SheetRun& Sheet::LongestRun() const {
+  return *std::ranges::max_element(runs, {}, [](const SheetRun& run) { return run.times.size(); });
+}
+
 Samples Sheet::FullestRun(size_t channel) const {
   const SheetRun& run = *std::ranges::max_element(runs, {}, [&](const SheetRun& r) {
     return runs.size() == 1 ? 0 : CountFinite(r.values[channel]);

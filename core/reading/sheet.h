@@ -56,6 +56,7 @@ struct Sheet {
   // Applies `why` to each would-be coordinate, and leaves it out if that gives a reason; but never
   // the last of them.
   void LeaveOutWhere(const std::function<std::string(size_t channel)>& why);
+  const SheetRun& LongestRun() const;
   // Where it has the most values.
   Samples FullestRun(size_t channel) const;
 

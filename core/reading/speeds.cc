@@ -107,8 +107,9 @@ void MarkSpeed(Sheet& sheet, std::optional<bool> known) {
     if (!*known) return;
     speed.measure = Measure::kRate;
   }
-  const SheetRun& run =
-      *std::ranges::max_element(sheet.runs, {}, [](const SheetRun& r) { return r.times.size(); });
+  const std::vector<size_t> inputs = sheet.WithRole(Role::kInput);
+  if (inputs.empty()) return;
+  const SheetRun& run = sheet.LongestRun();
   const size_t rows = std::min(run.times.size(), kMostRows);
   const auto samples = [&](size_t c) {
     return Samples{std::span(run.times).first(rows), std::span(run.values[c]).first(rows)};
@@ -121,9 +122,8 @@ void MarkSpeed(Sheet& sheet, std::optional<bool> known) {
     return Vector(AsArray(values) - Mean(values));
   };
   const Vector output = even(outputs[0]);
-  for (const size_t c : sheet.WithRole(Role::kInput)) {
-    speed.motor = speed.motor || LagsBehind(even(c), output, speed.measure);
-  }
+  speed.motor = std::ranges::any_of(
+      inputs, [&](size_t c) { return LagsBehind(even(c), output, speed.measure); });
   if (speed.motor) speed.measure = Measure::kRate;
 }
 

@@ -108,6 +108,16 @@ void GatherEvidence(const SearchContext& context, Assessment& assessment) {
               [&] { Examine(context, assessment); }});
 }
 
+// Nothing for a narrow swing, which leaves the scale open.
+std::optional<Assessment> AssessInCounts(const SearchContext& context, const Choice& choice) {
+  std::optional<Choice> in_counts = AsPendulumInCounts(context, choice);
+  if (!in_counts) return std::nullopt;
+  Assessment pendulum{std::move(*in_counts)};
+  GatherEvidence(context, pendulum);
+  if (!pendulum.evidence.undetermined.empty()) return std::nullopt;
+  return pendulum;
+}
+
 // A sensor's zero, or a constant force on a spring, which moves its rest likewise.
 bool IsOffset(const Term& term, const Model& model) {
   if (term.kind == TermKind::kSensor)
@@ -161,12 +171,10 @@ Assessment Assess(const SearchContext& context, const Operators& operators,
   const Motion& motion = context.motion();
   Assessment assessment{
       Choose(context, Candidates(context, operators, front), Pool(context, operators, front))};
-  GatherEvidence(context, assessment);
-  if (auto choice = operators.cos ? AsPendulumInCounts(context, assessment.choice) : std::nullopt) {
-    Assessment pendulum{std::move(*choice)};
-    GatherEvidence(context, pendulum);
-    // A narrow swing leaves the scale open.
-    if (pendulum.evidence.undetermined.empty()) assessment = std::move(pendulum);
+  if (auto pendulum = operators.cos ? AssessInCounts(context, assessment.choice) : std::nullopt) {
+    assessment = std::move(*pendulum);
+  } else {
+    GatherEvidence(context, assessment);
   }
   Evidence& evidence = assessment.evidence;
   if (Judge(evidence).verdict != Verdict::kNoLaw) DropWeakTerms(context, assessment);

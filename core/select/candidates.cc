@@ -16,6 +16,11 @@ namespace leastaction {
 
 namespace {
 
+WeakFit FitTerms(const SearchContext& context, const std::vector<Term>& terms) {
+  return FitCoefficients(
+      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+}
+
 // A real pendulum's small faults can make other shapes fit the weak form better than its own.
 std::optional<Model> Pendulum(const SearchContext& context, const Operators& operators,
                               const std::vector<Model>& known) {
@@ -34,8 +39,7 @@ std::optional<Model> Pendulum(const SearchContext& context, const Operators& ope
                              gravity,
                              {TermKind::kLagrangian, Sin(gravity.shape.Argument())}});
   if (!context.prior.frictionless) terms.push_back(FrictionTerm(Pow(Velocity(0), 2)));
-  const WeakFit fit = FitCoefficients(
-      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  const WeakFit fit = FitTerms(context, terms);
   if (!(fit.loss < policy::kHopefulLoss)) return std::nullopt;
   return Normalised(fit.Terms(), motion, context.prior);
 }
@@ -56,8 +60,7 @@ std::optional<Model> DoublePendulum(const SearchContext& context, const Operator
     terms.insert(terms.end(), {{TermKind::kLagrangian, Pow(Velocity(i), 2)},
                                {TermKind::kLagrangian, Cos(Position(i))}});
   }
-  const WeakFit fit = FitCoefficients(
-      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  const WeakFit fit = FitTerms(context, terms);
   if (!(fit.loss < policy::kDownToNoise * knee.loss)) return std::nullopt;
   return Normalised(fit.Terms(), motion, context.prior);
 }
@@ -80,8 +83,7 @@ std::optional<Model> Motor(const SearchContext& context) {
                              FrictionTerm(Pow(Velocity(0), 2)),
                              terms.empty() ? Term{TermKind::kLagrangian, Position(0)}
                                            : FrictionTerm(Abs(Velocity(0)))});
-  const WeakFit fit = FitCoefficients(
-      context.form, ConvexStart(context.form, WithRequired(context, BuildColumns(context, terms))));
+  const WeakFit fit = FitTerms(context, terms);
   if (!fit.valid()) return std::nullopt;
   return Normalised(fit.Terms(), motion, context.prior);
 }

@@ -193,12 +193,12 @@ std::vector<Term> Pool::For(const Model& model) const {
 }
 
 std::vector<Term> NuisanceTerms(const Motion& motion, const Model& model) {
+  const Price price(model.terms);
   std::vector<Term> terms;
   for (int i = 0; i < motion.size(); ++i) {
     AddSensorBends(motion, i, terms);
     // A cosine with a fitted scale has a free quartic already.
-    const bool scaled = Price(model.terms).exotic && (Price(model.terms).angles >> i & 1) != 0 &&
-                        motion.radians[i] == 0;
+    const bool scaled = price.exotic && (price.angles >> i & 1) != 0 && motion.radians[i] == 0;
     if (!RunsOn(motion, i) && !scaled)
       terms.push_back({TermKind::kLagrangian, Pow(Distance(motion, model, i), 4)});
   }

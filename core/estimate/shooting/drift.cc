@@ -54,9 +54,7 @@ ShootingFit WithoutDrift(const Motion& motion, const ShootingFit& apart, const D
   bool held = true;
   for (int i = 0; i < motion.size(); ++i) held &= IsHeld(apart.model, i);
   if (held) return {};
-  Segments whole;
-  for (size_t p = 0; p < motion.pieces.size(); ++p)
-    CutStretch(motion, p, 0, motion.pieces[p].times.size(), INFINITY, whole);
+  Segments whole = CutSegments(motion, INFINITY);
   WarmStart(apart, motion, whole);
   Model model = apart.model;
   const Vector errors = FreeRunErrors(motion, model, whole, deadline);

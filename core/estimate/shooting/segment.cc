@@ -35,10 +35,12 @@ void CutStretch(const Motion& motion, size_t piece, size_t begin, size_t end, do
   }
 }
 
-Segments CutSegments(const Motion& motion) {
+Segments CutSegments(const Motion& motion) { return CutSegments(motion, SegmentSeconds(motion)); }
+
+Segments CutSegments(const Motion& motion, double seconds) {
   Segments segments;
   for (size_t p = 0; p < motion.pieces.size(); ++p)
-    CutStretch(motion, p, 0, motion.pieces[p].times.size(), SegmentSeconds(motion), segments);
+    CutStretch(motion, p, 0, motion.pieces[p].times.size(), seconds, segments);
   return segments;
 }
 

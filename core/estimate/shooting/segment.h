@@ -35,6 +35,7 @@ void CutStretch(const Motion& motion, size_t piece, size_t begin, size_t end, do
 
 // The whole recording, in segments of the usual length.
 Segments CutSegments(const Motion& motion);
+Segments CutSegments(const Motion& motion, double seconds);
 
 // At most `most` of the items, spread evenly.
 template <typename T>
